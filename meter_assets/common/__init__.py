@@ -1,0 +1,1 @@
+"""Months, money, settings, errors and files."""

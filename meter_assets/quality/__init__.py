@@ -1,0 +1,1 @@
+"""Gates: what a stage's output must satisfy before it is committed."""

@@ -1,0 +1,1 @@
+"""Table declarations, connections, migrations and publishing."""
