@@ -1,0 +1,142 @@
+"""What a subject declares: its inputs, tables, stages and actions."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from graphlib import TopologicalSorter
+from pathlib import Path
+from typing import Any
+
+from meter_assets.common.folder import DataFolder
+from meter_assets.common.mail import SmtpSettings
+from meter_assets.common.settings import AutomationSettings, EngineSettings, Section, Settings, load_settings
+from meter_assets.intake import tables as intake_tables
+from meter_assets.intake.kinds import Kind
+from meter_assets.pipeline import tables as pipeline_tables
+from meter_assets.quality.expectations import Audit
+from meter_assets.warehouse.sql import Connection
+from meter_assets.warehouse.tables import Table
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A kind of finding. It belongs to one stage, which replaces its findings with its month."""
+
+    name: str
+    advice: str
+    approvable: bool = True
+
+
+@dataclass(frozen=True)
+class Upstream:
+    stage: str
+    # How many months before its own a stage may look.
+    months_back: tuple[int, ...] = (0,)
+    # Which of those count for a month, where the settings or the calendar decide.
+    narrow: Callable[[Settings, date], Iterable[int]] | None = None
+    # The stage lists the rows it takes among its own inputs, so a new upstream calculation alone changes nothing.
+    by_content: bool = False
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One monthly asset, named after its main table."""
+
+    name: str
+    description: str
+    # Inserts the month's rows; the runner has deleted the old ones. No clock, no files, no Dagster.
+    compute: Callable[[Connection, date, Settings], None]
+    # The tables whose month it replaces. Each has a `month` column.
+    outputs: tuple[Table, ...]
+    gate: tuple[Audit, ...]
+    upstream: tuple[Upstream, ...] = ()
+    # Queries, of $month and $timezone, whose rows the result depends on; their digests say when it is out of date.
+    # They may read deliveries, the registry, ledgers, and the tables of this stage and those upstream of it.
+    inputs: Mapping[str, str] = field(default_factory=dict)
+    settings: tuple[type[Section], ...] = ()
+    # A query, of $timezone, for the months it has work in. By default those of its same-month upstream stages.
+    months_sql: str = ""
+    rules: tuple[Rule, ...] = ()
+    # Writes into reports/YYYY-MM/ once the gate has passed.
+    documents: Callable[[Connection, date, Settings, Path], Iterable[Path]] | None = None
+    # Markdown by title, such as plots, for the asset's page.
+    metadata: Callable[[Connection, date, Settings], Mapping[str, str]] | None = None
+    # Raise it with a correction to the calculation, so that settled months become out of date.
+    revision: int = 1
+
+
+@dataclass(frozen=True)
+class Action:
+    """A person's act, offered as a Dagster job.
+
+    `perform` takes a Session, then keywords annotated str, int or bool, and returns what to tell the person.
+    """
+
+    name: str
+    description: str
+    perform: Callable[..., str]
+
+
+@dataclass(frozen=True)
+class InvoiceSource:
+    """A stage whose invoices the ledger issues. Both queries take $month; docs/contributing.md has their columns."""
+
+    stage: str
+    invoices_sql: str
+    lines_sql: str
+    inputs_sql: str
+
+
+@dataclass(frozen=True)
+class Subject:
+    name: str
+    kinds: tuple[Kind, ...] = ()
+    stages: tuple[Stage, ...] = ()
+    # Tables and views that are neither a kind's nor a stage's output. Views come after those they read.
+    tables: tuple[Table, ...] = ()
+    settings: tuple[type[Section], ...] = ()
+    actions: tuple[Action, ...] = ()
+    invoice_sources: tuple[InvoiceSource, ...] = ()
+    # Each takes the Session as a run ends, before the warehouse is published.
+    finishers: tuple[Callable[[Any], None], ...] = ()
+    # Writes the subject's made-up input files.
+    demo: Callable[[DataFolder], None] | None = None
+    # Also settled every day, for the month in progress.
+    daily: bool = False
+
+
+@dataclass(frozen=True)
+class Catalog:
+    subjects: tuple[Subject, ...]
+
+    @cached_property
+    def stages(self) -> dict[str, Stage]:
+        """In dependency order."""
+        declared = {stage.name: stage for subject in self.subjects for stage in subject.stages}
+        graph = {name: [up.stage for up in stage.upstream if up.stage != name] for name, stage in declared.items()}
+        return {name: declared[name] for name in TopologicalSorter(graph).static_order()}
+
+    @cached_property
+    def tables(self) -> dict[str, Table]:
+        tables = [*intake_tables.TABLES, *pipeline_tables.TABLES]
+        for subject in self.subjects:
+            tables += [kind.table for kind in subject.kinds]
+            tables += [table for stage in subject.stages for table in stage.outputs]
+            tables += subject.tables
+        return {table.name: table for table in tables}
+
+    @cached_property
+    def sections(self) -> list[type[Section]]:
+        return [
+            *(section for subject in self.subjects for section in subject.settings),
+            AutomationSettings,
+            SmtpSettings,
+            EngineSettings,
+        ]
+
+    def kinds(self, area: str | None = None) -> list[Kind]:
+        return [kind for subject in self.subjects for kind in subject.kinds if area in (None, kind.area)]
+
+    def load_settings(self, folder: DataFolder) -> Settings:
+        return load_settings(folder.require().settings, self.sections)
