@@ -1,0 +1,1 @@
+"""From frontier energy to issued invoices."""

@@ -1,0 +1,1 @@
+"""From raw reads to frontier totals, reconciled with the system operator."""
