@@ -1,0 +1,25 @@
+"""The command line: parse, call, print. Commands import what they need when called, so that help is instant."""
+
+import sys
+from importlib import import_module
+from pkgutil import iter_modules
+
+from meter_assets.cli.app import app, errors
+from meter_assets.common.errors import MeterAssetsError
+
+
+def load_commands() -> None:
+    for module in iter_modules(import_module("meter_assets.cli.commands").__path__):
+        import_module(f"meter_assets.cli.commands.{module.name}")
+
+
+def main() -> None:
+    load_commands()
+    try:
+        app(prog_name="meter-assets")
+    except MeterAssetsError as error:
+        errors.print(str(error))
+        sys.exit(error.exit_status)
+    except OSError as error:
+        errors.print(f"{error.filename or 'A file'} cannot be used: {error.strerror or error}")
+        sys.exit(1)

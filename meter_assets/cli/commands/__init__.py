@@ -1,0 +1,1 @@
+"""Every module here adds its commands to the application."""

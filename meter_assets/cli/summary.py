@@ -1,0 +1,50 @@
+"""What a run says when it ends."""
+
+from datetime import date
+from decimal import Decimal
+from typing import TYPE_CHECKING
+
+from meter_assets.cli.app import output, print_table
+from meter_assets.cli.overview import print_overview
+from meter_assets.common.months import month_label
+from meter_assets.warehouse.connection import open_published
+from meter_assets.warehouse.sql import Connection
+
+if TYPE_CHECKING:
+    from meter_assets.pipeline.session import Session
+
+ROWS_SHOWN = 20
+Invoices = dict[tuple[date, str], tuple[Decimal, str]]
+
+
+def invoice_totals(db: Connection) -> Invoices:
+    rows = db.execute("SELECT month, frontier_id, total_amount, status FROM monthly_invoices").fetchall()
+    return {(month, frontier): (total, status) for month, frontier, total, status in rows}
+
+
+def print_summary(session: "Session", before: Invoices, after: Invoices) -> None:
+    months = sorted({outcome.month for outcome in session.outcomes})
+    files = len(session.inbox.accepted)
+    worked = f"worked on {', '.join(map(month_label, months))}" if months else "no month had anything to settle"
+    output.print(f"Took in {files} new file{'' if files == 1 else 's'}; {worked}.")
+    with open_published(session.folder) as db:
+        print_overview(db, session.folder, months, ROWS_SHOWN)
+    print_table(
+        "Invoices that changed", ("month", "frontier", "was EUR", "is EUR", "change", "status"), _changes(before, after)
+    )
+    output.print()
+    for note in (*session.notes, f"Warehouse: {session.folder.warehouse}"):
+        output.print(note)
+
+
+def _changes(before: Invoices, after: Invoices) -> list[tuple[object, ...]]:
+    """A month settled for the first time has no changes to show."""
+    known_months = {month for month, _ in before}
+    changes: list[tuple[object, ...]] = []
+    for month, frontier in sorted(before.keys() | after.keys()):
+        was, was_status = before.get((month, frontier), (Decimal("0.00"), "none"))
+        now, status = after.get((month, frontier), (Decimal("0.00"), "none"))
+        if month in known_months and (was, was_status) != (now, status):
+            shown = status if status == was_status else f"{was_status} -> {status}"
+            changes.append((month_label(month), frontier, was, now, now - was, shown))
+    return changes

@@ -1,0 +1,1 @@
+"""A made-up data folder that shows every subject."""
