@@ -8,6 +8,7 @@ from meter_assets.pipeline.model import Catalog
 PACKAGES = (
     "metering",
     "billing",
+    "reports",
 )
 
 CATALOG = Catalog(tuple(import_module(f"meter_assets.{package}.subject").SUBJECT for package in PACKAGES))

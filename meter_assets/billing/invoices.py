@@ -2,10 +2,12 @@
 
 from datetime import date
 
+from meter_assets.billing.ledger_tables import INVOICE_INPUTS
+from meter_assets.billing.provenance import ENERGY_INPUTS, record_inputs
 from meter_assets.billing.settings import BillingSettings
 from meter_assets.billing.tables import INVOICE_LINES, MONTHLY_INVOICES
 from meter_assets.common.settings import Settings
-from meter_assets.pipeline.model import Stage, Upstream
+from meter_assets.pipeline.model import InvoiceSource, Stage, Upstream
 from meter_assets.quality.expectations import Audit, zero
 from meter_assets.warehouse.sql import Connection, SqlFiles, execute
 
@@ -19,13 +21,14 @@ def build_invoices(db: Connection, month: date, settings: Settings) -> None:
     lines = " UNION ALL BY NAME ".join(f"({SQL.text(name)}\n)" for name in LINE_QUERIES)
     script = SQL.text("monthly_invoices", lines=lines, holds=HOLDS)
     execute(db, script, month=month, vat_rate=settings.of(BillingSettings).vat_rate)
+    record_inputs(db, month, settings)
 
 
 STAGE = Stage(
     "monthly_invoices",
     "Each frontier point's invoice and closeout. It is held while a finding holds its plant and nobody has approved.",
     build_invoices,
-    outputs=(MONTHLY_INVOICES, INVOICE_LINES),
+    outputs=(MONTHLY_INVOICES, INVOICE_LINES, INVOICE_INPUTS),
     gate=(
         Audit(
             "invoices",
@@ -47,4 +50,11 @@ STAGE = Stage(
         "approvals": "SELECT frontier_id, figures, author FROM invoice_approvals WHERE month = $month",
     },
     settings=(BillingSettings,),
+)
+
+SOURCE = InvoiceSource(
+    STAGE.name,
+    invoices_sql=SQL.text("energy_invoices"),
+    lines_sql="SELECT frontier_id AS account_id, * EXCLUDE (month, frontier_id) FROM invoice_lines WHERE month = $month",
+    inputs_sql=ENERGY_INPUTS,
 )

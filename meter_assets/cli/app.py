@@ -80,6 +80,10 @@ def writing(folder: DataFolder, command: str) -> Iterator["Session"]:
         open_session(folder, CATALOG, command, progress=progress, executor=execute) as session,
     ):
         yield session
+    if session.issued and folder.dagster_home.exists():
+        from meter_assets.orchestration.instance import open_instance, report_issues
+
+        report_issues(open_instance(folder), session)
 
 
 def perform(data: Path | None, action: Callable[..., str], /, **arguments: object) -> None:

@@ -53,6 +53,11 @@ class DataFolder:
         return self.state / "archive"
 
     @property
+    def intervals(self) -> Path:
+        """Parquet files of the interval tables, when a cluster does the work."""
+        return self.state / "intervals"
+
+    @property
     def scratch(self) -> Path:
         return self.state / "scratch"
 

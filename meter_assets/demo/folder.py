@@ -2,14 +2,19 @@
 
 from datetime import date
 
+from meter_assets.billing.approvals import approve_invoice
+from meter_assets.billing.ledger import issue_invoices
 from meter_assets.catalog import CATALOG
 from meter_assets.common.demo import DEMO_MONTHS, DEMO_TIMEZONE
 from meter_assets.common.errors import UsageError
 from meter_assets.common.files import write_text
 from meter_assets.common.folder import DataFolder, visible_files
+from meter_assets.common.months import month_label
 from meter_assets.pipeline.scaffold import settings_template
 from meter_assets.pipeline.session import Session
+from meter_assets.warehouse.sql import scalar
 
+CLERK = "Demo"
 MARKER = "DEMO.txt"
 FIRST_MONTH: date = DEMO_MONTHS[0]
 
@@ -29,4 +34,11 @@ def write_demo_inputs(folder: DataFolder) -> None:
 
 
 def play_demo(session: Session) -> None:
+    """September is closed. October is closed with one approval, and two invoices still held. November is open."""
     session.settle()
+    if session.failures or scalar(session.db, "SELECT count(*) FROM issued_invoices"):
+        return
+    september, october = map(month_label, DEMO_MONTHS[:2])
+    approve_invoice(session, "GDHYDRO01", october, "The redundant meter covers the principal's fault", by=CLERK)
+    for month in (september, october):
+        session.notes.append(issue_invoices(session, month, by=CLERK))

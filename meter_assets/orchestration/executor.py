@@ -7,7 +7,7 @@ import dagster as dg
 
 from meter_assets.common.errors import MeterAssetsError
 from meter_assets.common.months import month_label
-from meter_assets.orchestration.instance import LEDGER_RUN, fail_interrupted_runs, prepare_home
+from meter_assets.orchestration.instance import LEDGER_RUN, fail_interrupted_runs, open_instance
 from meter_assets.orchestration.jobs import SETTLE, build_assets, monthly_partitions
 from meter_assets.pipeline.session import Session
 from meter_assets.pipeline.storage_errors import StorageError
@@ -25,7 +25,7 @@ class DagsterExecutor:
     def __call__(self, session: Session, month: date, stages: Sequence[str]) -> None:
         selection = list(stages)
         if self._instance is None:
-            self._instance = dg.DagsterInstance.from_config(str(prepare_home(session.folder)))
+            self._instance = open_instance(session.folder)
             fail_interrupted_runs(self._instance, session)
             selection.append("deliveries")
         if self._job is None:

@@ -7,8 +7,10 @@ import dagster as dg
 
 from meter_assets.common.files import write_text
 from meter_assets.common.folder import DataFolder
+from meter_assets.common.months import month_label
 from meter_assets.pipeline.session import Session
 
+LEDGER = "issued_invoices"
 LEDGER_RUN = "meter_assets/run_id"
 CONFIGURATION = """\
 telemetry:
@@ -31,6 +33,19 @@ def prepare_home(folder: DataFolder) -> Path:
         shutil.rmtree(home, ignore_errors=True)
         draft.rename(home)
     return home
+
+
+def open_instance(folder: DataFolder) -> dg.DagsterInstance:
+    return dg.DagsterInstance.from_config(str(prepare_home(folder)))
+
+
+def report_issues(instance: dg.DagsterInstance, session: Session) -> None:
+    """Show on the ledger's asset what a run has issued."""
+    for month, count in session.issued.items():
+        metadata = {"invoices_issued": count, "run_id": session.run_id}
+        instance.report_runless_asset_event(
+            dg.AssetMaterialization(LEDGER, partition=month_label(month), metadata=metadata)
+        )
 
 
 def fail_interrupted_runs(instance: dg.DagsterInstance, session: Session) -> None:

@@ -10,6 +10,8 @@ from meter_assets.common.errors import MeterAssetsError
 from meter_assets.common.months import month_label, month_range
 from meter_assets.common.settings import Settings
 from meter_assets.orchestration.assets import deliveries_asset, stage_asset
+from meter_assets.orchestration.instance import LEDGER
+from meter_assets.orchestration.metadata import column_schema
 from meter_assets.pipeline.model import Action, Catalog
 
 SETTLE = "settle_month"
@@ -32,6 +34,20 @@ def build_assets(catalog: Catalog, months: dg.MonthlyPartitionsDefinition) -> li
         stage_asset(stage, subject.name, catalog, months) for subject in catalog.subjects for stage in subject.stages
     ]
     return [deliveries_asset(catalog), *stages]
+
+
+def ledger_asset(catalog: Catalog, months: dg.MonthlyPartitionsDefinition) -> dg.AssetSpec:
+    """Shown in the lineage, but not materialisable: a backfill must never issue."""
+    table = catalog.tables[LEDGER]
+    return dg.AssetSpec(
+        LEDGER,
+        description=f"{table.description} Issuing is a person's act: launch issue_job, or `meter-assets issue`.",
+        deps=[source.stage for subject in catalog.subjects for source in subject.invoice_sources],
+        group_name="billing",
+        partitions_def=months,
+        metadata={"dagster/column_schema": column_schema(table)},
+        kinds={"duckdb"},
+    )
 
 
 def action_job(action: Action) -> dg.JobDefinition:

@@ -10,8 +10,8 @@ from meter_assets.common.folder import DataFolder
 from meter_assets.common.settings import Settings
 from meter_assets.orchestration.automation import input_sensor, schedule
 from meter_assets.orchestration.executor import DagsterExecutor
-from meter_assets.orchestration.instance import LEDGER_RUN, fail_interrupted_runs
-from meter_assets.orchestration.jobs import SETTLE, TAKE_IN, action_job, build_assets, monthly_partitions
+from meter_assets.orchestration.instance import LEDGER_RUN, fail_interrupted_runs, report_issues
+from meter_assets.orchestration.jobs import SETTLE, TAKE_IN, action_job, build_assets, ledger_asset, monthly_partitions
 from meter_assets.pipeline.model import Catalog
 from meter_assets.pipeline.session import Session, open_session
 
@@ -33,7 +33,7 @@ def build_definitions(folder: DataFolder, catalog: Catalog) -> dg.Definitions:
         )
         schedules.append(schedule("daily", jobs[-1], settings))
     return dg.Definitions(
-        assets=build_assets(catalog, months),
+        assets=[*build_assets(catalog, months), ledger_asset(catalog, months)],
         jobs=[*jobs, *(action_job(action) for subject in catalog.subjects for action in subject.actions)],
         schedules=schedules,
         sensors=[input_sensor(folder, settings, months, take_in, settle)],
@@ -59,6 +59,7 @@ def _warehouse_resource(folder: DataFolder, catalog: Catalog) -> dg.ResourceDefi
             instance.add_run_tags(run.run_id, {LEDGER_RUN: str(session.run_id)})
             fail_interrupted_runs(instance, session)
             yield session
+        report_issues(instance, session)
         for note in session.notes:
             log.info(note)
 

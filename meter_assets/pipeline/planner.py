@@ -137,9 +137,7 @@ class Planner:
         """A sum of row hashes ignores their order. An input without rows counts as one that does not exist."""
         digests = []
         for name, query in sorted(stage.inputs.items()):
-            summary = (
-                f"SELECT sum(md5_number(to_json(input_row)::VARCHAR) % 18446744073709551557) FROM ({query}\n) input_row"
-            )
+            summary = f"SELECT sum(md5_number_lower(to_json(input_row)::VARCHAR)) FROM ({query}\n) input_row"
             [(total,)] = execute(self.db, summary, month=month, timezone=self.settings.timezone).fetchall()
             if total is not None:
                 digests.append((name, int(total)))

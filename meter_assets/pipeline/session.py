@@ -2,6 +2,7 @@
 
 import shutil
 import traceback
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import asdict, dataclass, field
@@ -56,8 +57,12 @@ class Session:
     now: Callable[[], datetime]
     inbox: InboxReport = field(default_factory=InboxReport)
     outcomes: list[Outcome] = field(default_factory=list)
+    # How many invoices this run has issued for each month.
+    issued: Counter[date] = field(default_factory=Counter)
     # Lines for the closing summary.
     notes: list[str] = field(default_factory=list)
+    # Set by a finisher that must try again, so that the next run does not find nothing to do.
+    unfinished: bool = False
     # Kept here as well as raised, since Dagster turns what a step raises into an event.
     storage_error: Exception | None = None
 
@@ -249,5 +254,7 @@ def _snapshot(session: Session, signature: str, states: list[MonthState]) -> Sna
     due = (state for state in states if state.state == "out_of_date")
     pending = {month_label(month): digest(list(group)) for month, group in groupby(due, lambda state: state.month)}
     inbox = session.inbox
-    at_rest = all(state.state == "current" for state in states) and not (inbox.rejected or inbox.waiting)
+    at_rest = all(state.state == "current" for state in states) and not (
+        inbox.rejected or inbox.waiting or session.unfinished
+    )
     return Snapshot(signature, surroundings(session.folder), at_rest, pending, bool(inbox.waiting))
