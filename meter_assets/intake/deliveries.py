@@ -8,8 +8,8 @@ from meter_assets.common.files import digest
 from meter_assets.common.folder import DataFolder
 from meter_assets.common.settings import Settings
 from meter_assets.intake.archive import archive
-from meter_assets.intake.kinds import Kind
-from meter_assets.intake.reader import Reading
+from meter_assets.intake.kinds import Kind, Reading
+
 from meter_assets.intake.tables import DELIVERIES
 from meter_assets.warehouse.sql import Connection, execute, identifier, insert_records, scalar
 
@@ -44,7 +44,9 @@ class Intake:
             "modified_at": datetime.fromtimestamp(stat.st_mtime, UTC),
             "reading": "",
         }
-        insert_records(self.db, DELIVERIES, [delivery | asdict(reading)])
+        insert_records(
+            self.db, DELIVERIES, [delivery | {k: v for k, v in asdict(reading).items() if k in DELIVERIES.names}]
+        )
 
     def record_spans(self, file_id: int, kind: Kind) -> None:
         if kind.time_column not in kind.table.names:

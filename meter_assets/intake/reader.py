@@ -1,105 +1,104 @@
-"""The one path from a file to rows of its table."""
+"""Files to typed rows in a connection. This knows nothing of the inbox or of what was read before."""
 
-import csv
-from collections.abc import Sequence
-from dataclasses import dataclass
-
-import duckdb
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from meter_assets.common.errors import RejectedFileError
 from meter_assets.common.settings import Settings
-from meter_assets.intake.conversion import HAS_OFFSET, problem_sql, value_sql
-from meter_assets.intake.kinds import Extract, Kind, Source
-from meter_assets.warehouse.sql import Connection, identifier, literal, scalar
-from meter_assets.warehouse.tables import INSTANT
+from meter_assets.intake import limits
+from meter_assets.intake.headers import MINUTES, Plan
+from meter_assets.intake.intervals import contradicted_lengths
+from meter_assets.intake.kinds import BulkFormat, Format, Kind, Outcomes, Reading, Source
+from meter_assets.intake.settings import IntakeSettings
+from meter_assets.intake.text import refuse_web_page
+from meter_assets.warehouse.sql import Connection
 
-PROBLEMS_SHOWN = 200
-
-
-@dataclass(frozen=True)
-class Reading:
-    format: str
-    row_count: int
-    has_local_times: bool
-    version: int | None = None
-    closure_rank: int | None = None
+if TYPE_CHECKING:
+    from meter_assets.intake.grids import Grid
 
 
 def read_file(db: Connection, source: Source, kind: Kind, settings: Settings, file_id: int) -> Reading:
     """Append the file's rows to the kind's table, or raise RejectedFileError and append none."""
-    known = next((layout for layout in kind.formats if layout.recognises(source)), None)
-    extract = known.read(source, settings) if known else Extract(_csv_header(source), [])
-    try:
-        if known:
-            _stage_extract(db, extract)
-        else:
-            _stage_csv(db, source, len(extract.header))
-    except (duckdb.InvalidInputException, duckdb.ConversionException) as error:
-        raise RejectedFileError(" ".join(str(error).splitlines()[:3])) from None
-    cells = _match_columns(extract.header, kind)
-    zone, zones = literal(extract.timezone or settings.timezone), ""
-    if kind.zones_sql and not extract.timezone:
-        zones = f"LEFT JOIN ({kind.zones_sql}) zones ON zones.code = {cells[kind.code_column]}"
-        zone = f"coalesce(zones.timezone, {zone})"
-    columns = [column for column in kind.file_columns if column.name in cells]
-    values = ", ".join(f"{value_sql(c, cells[c.name], zone)} AS {identifier(c.name)}" for c in columns)
-    typed = f"(SELECT cells.*, {values} FROM cells {zones})"
-    problems = ", ".join(problem_sql(c, cells[c.name], identifier(c.name)) for c in columns)
-    found = db.execute(
-        f"""SELECT 'row ' || file_row || ': ' || problem
-            FROM (SELECT file_row, nullif(concat_ws('; ', {problems}), '') AS problem FROM {typed})
-            WHERE problem IS NOT NULL ORDER BY file_row LIMIT {PROBLEMS_SHOWN}"""
-    ).fetchall()
-    if found:
-        raise RejectedFileError(*(problem for (problem,) in found))
-    names = ", ".join(identifier(column.name) for column in columns)
-    count = scalar(
-        db, f"INSERT INTO {kind.table.name} BY NAME SELECT {names}, {file_id} AS file_id, file_row FROM {typed}"
-    )
-    local = " OR ".join(f"NOT regexp_matches({cells[c.name]}, '{HAS_OFFSET}')" for c in columns if c.type == INSTANT)
-    has_local_times = not extract.timezone and bool(scalar(db, f"SELECT bool_or({local or 'false'}) FROM cells"))
-    db.execute("DROP TABLE cells")
-    return Reading(known.name if known else "CSV", count, has_local_times, extract.version, extract.closure_rank)
+    outcome = read_files(db, {file_id: source}, kind, settings)[file_id]
+    if isinstance(outcome, RejectedFileError):
+        raise outcome
+    return outcome
 
 
-def _csv_header(source: Source) -> list[str]:
-    lines = source.head(65536).decode("utf-8-sig", errors="replace").splitlines()
-    if not lines:
-        raise RejectedFileError("the file is empty")
-    return next(csv.reader(lines[:1]))
+def read_files(
+    db: Connection, sources: Mapping[int, Source], kind: Kind, settings: Settings, *, keep_good_rows: bool = False
+) -> Outcomes:
+    """Append the rows of unpacked files, given by file_id. A rejected file leaves none, unless they are to be kept."""
+    outcomes: Outcomes = {}
+    bulk: dict[BulkFormat, dict[int, Source]] = defaultdict(dict)
+    # Small files with one plan are converted together, and a large one alone.
+    tables: dict[tuple[Plan, int | None], dict[int, Grid]] = defaultdict(dict)
+    for file_id, source in sources.items():
+        try:
+            refuse_web_page(source)
+            source, known = _recognise(source, kind, settings)
+            if isinstance(known, BulkFormat):
+                bulk[known][file_id] = source
+            else:
+                grid = _open(source, known, kind, settings)
+                tables[grid.plan, file_id if source.size > limits.SMALL_FILE_BYTES else None][file_id] = grid
+        except RejectedFileError as error:
+            outcomes[file_id] = error
+    declaring = [file_id for files in bulk.values() for file_id in files]
+    for known, files in bulk.items():
+        outcomes |= known.load(db, files, kind, settings)
+    for (plan, _), grids in tables.items():
+        outcomes |= _load_tables(db, grids, plan, kind, settings, keep_good_rows)
+        declaring += grids if plan.minutes or plan.field(MINUTES) else []
+    if contradicted := contradicted_lengths(db, kind, [n for n in declaring if isinstance(outcomes[n], Reading)]):
+        delete_rows(db, kind.table.name, contradicted)
+    return outcomes | contradicted
 
 
-def _cleaned(width: int) -> str:
-    return ", ".join(f"nullif(trim(c{index}::VARCHAR), '') AS c{index}" for index in range(width))
+def delete_rows(db: Connection, table: str, file_ids: Collection[int]) -> None:
+    if file_ids:
+        db.execute(f"DELETE FROM {table} WHERE file_id IN ({', '.join(map(str, file_ids))})")
 
 
-def _stage_csv(db: Connection, source: Source, width: int) -> None:
-    columns = ", ".join(f"c{index}: 'VARCHAR'" for index in range(width))
-    db.execute(
-        f"""CREATE OR REPLACE TEMP TABLE cells AS SELECT row_number() OVER () + 1 AS file_row, {_cleaned(width)}
-            FROM read_csv({literal(source.path)}, header = true, auto_detect = false, columns = {{{columns}}})"""
-    )
+def _recognise(source: Source, kind: Kind, settings: Settings) -> tuple[Source, Format | BulkFormat | None]:
+    """A user's layout comes before the published formats."""
+    if not settings.of(IntakeSettings).layout_for(source, kind):
+        for known in kind.formats:
+            if known.recognises(source):
+                return source, known
+        if source.other_name and kind.formats:
+            renamed = replace(source, name=source.other_name, other_name=source.name)
+            return next(((renamed, known) for known in kind.formats if known.recognises(renamed)), (source, None))
+    return source, None
 
 
-def _stage_extract(db: Connection, extract: Extract) -> None:
-    import pyarrow
+def _open(source: Source, known: Format | None, kind: Kind, settings: Settings) -> "Grid":
+    from meter_assets.intake.grids import open_extract, open_table
 
-    width = len(extract.header)
-    columns = {f"c{index}": [cells[index] for _, cells in extract.rows] for index in range(width)}
-    db.register("extracted", pyarrow.table({"file_row": [number for number, _ in extract.rows], **columns}))
-    db.execute(f"CREATE OR REPLACE TEMP TABLE cells AS SELECT file_row, {_cleaned(width)} FROM extracted")
-    db.unregister("extracted")
+    if known:
+        if source.size > limits.MAX_IN_MEMORY_BYTES:
+            raise RejectedFileError(f"it is larger than this format's limit of {limits.MAX_IN_MEMORY_BYTES:,} bytes")
+        return open_extract(known.read(source, settings), kind, known.name)
+    options = settings.of(IntakeSettings)
+    layout = options.layout_for(source, kind)
+    grid = open_table(source, kind, options, layout)
+    name = f"{grid.reading.format} in layout {layout.files}" if layout else grid.reading.format
+    return replace(grid, reading=replace(grid.reading, format=name))
 
 
-def _match_columns(header: Sequence[str], kind: Kind) -> dict[str, str]:
-    titles = [title.strip().lower() for title in header]
-    cells = {
-        column.name: f"c{titles.index(name)}"
-        for column in kind.file_columns
-        for name in (*column.aliases, column.name)
-        if name in titles
-    }
-    absent = [column.name for column in kind.file_columns if not column.optional and column.name not in cells]
-    if absent:
-        raise RejectedFileError(f"row 1: the header lacks {', '.join(absent)}")
-    return cells
+def _load_tables(
+    db: Connection, grids: dict[int, "Grid"], plan: Plan, kind: Kind, settings: Settings, keep_good_rows: bool
+) -> Outcomes:
+    from meter_assets.intake.conversion import Conversion
+    from meter_assets.intake.native import is_canonical, load_canonical
+
+    outcomes: Outcomes = {}
+    if not settings.of(IntakeSettings).blank_markers and is_canonical(next(iter(grids.values())), kind):
+        for file_id, count in load_canonical(db, grids, kind).items():
+            reading = grids[file_id].reading
+            outcomes[file_id] = replace(reading, row_count=count, notes=(*reading.notes, *plan.notes))
+    if others := {file_id: grid for file_id, grid in grids.items() if file_id not in outcomes}:
+        outcomes |= Conversion(db, kind, plan, settings).run(others, keep_good_rows=keep_good_rows)
+    return outcomes

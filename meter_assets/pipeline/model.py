@@ -13,6 +13,7 @@ from meter_assets.common.mail import SmtpSettings
 from meter_assets.common.settings import AutomationSettings, EngineSettings, Section, Settings, load_settings
 from meter_assets.intake import tables as intake_tables
 from meter_assets.intake.kinds import Kind
+from meter_assets.intake.settings import IntakeSettings
 from meter_assets.pipeline import tables as pipeline_tables
 from meter_assets.quality.expectations import Audit
 from meter_assets.warehouse.sql import Connection
@@ -130,6 +131,7 @@ class Catalog:
     def sections(self) -> list[type[Section]]:
         return [
             *(section for subject in self.subjects for section in subject.settings),
+            IntakeSettings,
             AutomationSettings,
             SmtpSettings,
             EngineSettings,
