@@ -1,0 +1,1 @@
+"""Low-voltage profiling, the adjustment factor, and its regression on temperature."""

@@ -1,0 +1,1 @@
+"""The temperature model, in NumPy and SciPy. It knows nothing of the warehouse."""
