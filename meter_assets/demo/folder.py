@@ -30,7 +30,8 @@ def write_demo_inputs(folder: DataFolder) -> None:
     for subject in CATALOG.subjects:
         if subject.demo:
             subject.demo(folder)
-    write_text(folder.settings, settings_template(CATALOG, DEMO_TIMEZONE, FIRST_MONTH))
+    own = "".join(f"\n# Set for the demo.\n{each.demo_settings}\n" for each in CATALOG.subjects if each.demo_settings)
+    write_text(folder.settings, settings_template(CATALOG, DEMO_TIMEZONE, FIRST_MONTH) + own)
 
 
 def play_demo(session: Session) -> None:

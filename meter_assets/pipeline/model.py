@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from graphlib import TopologicalSorter
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +59,8 @@ class Stage:
     settings: tuple[type[Section], ...] = ()
     # A query, of $timezone, for the months it has work in. By default those of its same-month upstream stages.
     months_sql: str = ""
+    # The $timezone of those queries, for a subject with a zone of its own.
+    timezone: Callable[[Settings], str] = attrgetter("timezone")
     rules: tuple[Rule, ...] = ()
     # Writes into reports/YYYY-MM/ once the gate has passed.
     documents: Callable[[Connection, date, Settings, Path], Iterable[Path]] | None = None
@@ -103,6 +106,8 @@ class Subject:
     finishers: tuple[Callable[[Any], None], ...] = ()
     # Writes the subject's made-up input files.
     demo: Callable[[DataFolder], None] | None = None
+    # TOML sections that its demo adds to settings.toml.
+    demo_settings: str = ""
     # Also settled every day, for the month in progress.
     daily: bool = False
 

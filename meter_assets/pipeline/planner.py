@@ -59,7 +59,7 @@ class Planner:
         if name not in self._months:
             stage = self.stages[name]
             if stage.months_sql:
-                rows = execute(self.db, stage.months_sql, timezone=self.settings.timezone).fetchall()
+                rows = execute(self.db, stage.months_sql, timezone=stage.timezone(self.settings)).fetchall()
                 months = {month for (month,) in rows if month and month >= self.settings.first_month}
             else:
                 months = set().union(*(self.months(up.stage) for up in stage.upstream if up.months_back == (0,)))
@@ -78,7 +78,7 @@ class Planner:
             ]
             self._fingerprints[name, month] = digest(
                 stage.revision,
-                self.settings.timezone,
+                stage.timezone(self.settings),
                 [self.settings.of(section).model_dump_json() for section in stage.settings],
                 self._digest_inputs(stage, month),
                 [entry for entry in above if entry[2] != NO_INPUT],
@@ -138,7 +138,7 @@ class Planner:
         digests = []
         for name, query in sorted(stage.inputs.items()):
             summary = f"SELECT sum(md5_number_lower(to_json(input_row)::VARCHAR)) FROM ({query}\n) input_row"
-            [(total,)] = execute(self.db, summary, month=month, timezone=self.settings.timezone).fetchall()
+            [(total,)] = execute(self.db, summary, month=month, timezone=stage.timezone(self.settings)).fetchall()
             if total is not None:
                 digests.append((name, int(total)))
         return digests
