@@ -8,6 +8,7 @@ from meter_assets.pipeline.model import Catalog
 PACKAGES = (
     "metering",
     "billing",
+    "low_voltage",
     "reports",
 )
 

@@ -1,0 +1,29 @@
+"""Low voltage, as the catalog sees it."""
+
+from meter_assets.common.folder import DataFolder
+from meter_assets.low_voltage import factors, predictions, profiling, supplier_energy
+from meter_assets.low_voltage.kinds import KINDS
+from meter_assets.low_voltage.settings import LowVoltageSettings, TemperatureModelSettings
+from meter_assets.low_voltage.tables import ADJUSTMENT_FACTORS
+from meter_assets.pipeline.model import Subject
+
+
+DEMO_ZONE = "Europe/Lisbon"
+
+
+def _write_demo(folder: DataFolder) -> None:
+    from meter_assets.low_voltage.demo import write_demo
+
+    write_demo(folder, DEMO_ZONE)
+
+
+SUBJECT = Subject(
+    "low_voltage",
+    kinds=KINDS,
+    stages=(profiling.STAGE, factors.STAGE, supplier_energy.STAGE, predictions.STAGE),
+    tables=(ADJUSTMENT_FACTORS,),
+    settings=(LowVoltageSettings, TemperatureModelSettings),
+    demo=_write_demo,
+    demo_settings=f'[low_voltage]\ntimezone = "{DEMO_ZONE}"',
+    daily=True,
+)
