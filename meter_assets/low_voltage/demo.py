@@ -88,7 +88,7 @@ def _profiles(day: np.ndarray, hour: Floats) -> dict[str, Floats]:
 
 
 def _write_weather(folder: DataFolder, random: np.random.Generator) -> Floats:
-    dates = np.arange(HISTORY_FROM, END, dtype="datetime64[D]")
+    dates = np.arange(np.datetime64(HISTORY_FROM), np.datetime64(END))
     spells = stored_temperature(np.concatenate([[0], random.normal(0, 6, len(dates) - 1)]), 0.3)
     temperature = (17 - 7 * _winter(dates) + spells).round(1)
     days = list(zip(dates.tolist(), temperature.tolist(), strict=True))

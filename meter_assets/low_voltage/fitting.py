@@ -91,7 +91,8 @@ class _Month:
         day, missing = self.history.day, np.isnan(self.history.observed_c)
         for start, end in stretches(missing & self.settled):
             effect = "it is interpolated" if usable[start] else "the factor is not predicted for those days"
-            self._warn("temperature_gap", f"There is no temperature from {day(start)} to {day(end - 1)}; {effect}")
+            when = f"on {day(start)}" if end - start == 1 else f"from {day(start)} to {day(end - 1)}"
+            self._warn("temperature_gap", f"There is no temperature {when}; {effect}")
         if len(lost := np.flatnonzero(earlier & ~usable)):
             self._warn(
                 "temperature_gap",
@@ -140,11 +141,11 @@ class _Month:
                 WHERE list_contains($days, day) ORDER BY interval_start""",
             first=self.history.day(positions[0]),
             last=self.history.day(positions[-1]),
-            days=[self.history.day(position) for position in positions],
+            days=[self.history.day(position) for position in positions.tolist()],
             timezone=self.timezone,
         ).to_arrow_table()
         days = model.daily.days
-        row = np.searchsorted(days.dates[positions], grid["day"].to_numpy())
+        row = np.asarray(np.searchsorted(days.dates[positions], grid["day"].to_numpy()))
         mean, variance = (part[row, grid["quarter"].to_numpy()] for part in model.log_prediction(positions))
         spread = self.deviations * np.sqrt(variance)
         columns = {

@@ -7,7 +7,6 @@ from meter_assets.low_voltage.settings import LowVoltageSettings, TemperatureMod
 from meter_assets.low_voltage.tables import ADJUSTMENT_FACTORS
 from meter_assets.pipeline.model import Subject
 
-
 DEMO_ZONE = "Europe/Lisbon"
 
 

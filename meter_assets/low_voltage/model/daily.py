@@ -1,7 +1,7 @@
 """The daily model: log value = level + day type + season + heating and cooling + autocorrelated error.
 
 The level is a random walk, so a prediction starts from the latest level and grows less sure with time.
-The balance temperatures, the lag, the autocorrelation and the shrinkage are chosen by marginal likelihood on the days being fitted.
+Balance temperatures, lag, autocorrelation and shrinkage are chosen by marginal likelihood on the days fitted.
 """
 
 from dataclasses import dataclass
