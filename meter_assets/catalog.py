@@ -9,6 +9,7 @@ PACKAGES = (
     "metering",
     "billing",
     "low_voltage",
+    "system_services",
     "reports",
 )
 

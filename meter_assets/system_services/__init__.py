@@ -1,0 +1,1 @@
+"""DS3 system services: available volumes, payments, other system charges and self-billing."""
