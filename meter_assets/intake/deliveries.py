@@ -75,6 +75,6 @@ class Intake:
                 FROM deliveries LEFT JOIN delivery_spans USING (file_id) LEFT JOIN ({zones}) USING (code)
                 WHERE deliveries.kind = $kind AND status = 'accepted' AND has_local_times GROUP BY file_id""",
             kind=kind.name,
-            timezone=self.settings.timezone,
+            timezone=kind.timezone(self.settings),
         ).fetchall()
-        return {file_id: digest(self.settings.timezone, others) for file_id, others in rows}
+        return {file_id: digest(kind.timezone(self.settings), others) for file_id, others in rows}

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from io import BytesIO
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, BinaryIO, Literal
 
@@ -123,6 +124,8 @@ class Kind:
     time_column: str = "interval_start"
     # A query of (code, timezone), for times without an offset. Other codes take the folder's zone.
     zones_sql: str = ""
+    # What stands for the folder's zone, for a subject with a zone of its own.
+    timezone: Callable[[Settings], str] = attrgetter("timezone")
     # Registry only: runs once every table is loaded, to fill defaults and derived tables and to cross-check.
     complete: Callable[[Connection, Settings], Iterable[Problem]] | None = None
 

@@ -31,6 +31,7 @@ def read_files(
     db: Connection, sources: Mapping[int, Source], kind: Kind, settings: Settings, *, keep_good_rows: bool = False
 ) -> Outcomes:
     """Append the rows of unpacked files, given by file_id. A rejected file leaves none, unless they are to be kept."""
+    settings = replace(settings, timezone=kind.timezone(settings))
     outcomes: Outcomes = {}
     bulk: dict[BulkFormat, dict[int, Source]] = defaultdict(dict)
     # Small files with one plan are converted together, and a large one alone.

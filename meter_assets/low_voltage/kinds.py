@@ -6,6 +6,7 @@ from typing import Any
 
 from meter_assets.common.settings import Settings
 from meter_assets.intake.kinds import Kind, Problem, input_table
+from meter_assets.low_voltage.settings import zone_of
 from meter_assets.warehouse.sql import Connection, SqlFiles
 from meter_assets.warehouse.tables import DATE, ENERGY, INTERVAL_START, REAL, TEXT, Column
 
@@ -27,7 +28,7 @@ TEMPERATURE_COLUMNS = (
 
 def _inbox(name: str, what: str, columns: Sequence[Column], key: tuple[str, ...], **options: Any) -> Kind:
     table = input_table(f"delivered_{name}", f"{what}, as delivered, superseded rows included.", columns, key)
-    return Kind(name, "inbox", table, **options)
+    return Kind(name, "inbox", table, timezone=zone_of, **options)
 
 
 READINGS = _inbox(
