@@ -137,20 +137,20 @@ class _Month:
             return
         grid = execute(
             self.db,
-            f"""SELECT interval_start, day, minute // 15 AS quarter FROM ({quarter_hours("$first", "$last")})
-                WHERE list_contains($days, day) ORDER BY interval_start""",
+            f"""SELECT interval_start, list_position($days, day) - 1 AS row, minute // 15 AS quarter
+                FROM ({quarter_hours("$first", "$last")}) WHERE list_contains($days, day) ORDER BY interval_start""",
             first=self.history.day(positions[0]),
             last=self.history.day(positions[-1]),
             days=[self.history.day(position) for position in positions.tolist()],
             timezone=self.timezone,
-        ).to_arrow_table()
+        ).fetchnumpy()
         days = model.daily.days
-        row = np.asarray(np.searchsorted(days.dates[positions], grid["day"].to_numpy()))
-        mean, variance = (part[row, grid["quarter"].to_numpy()] for part in model.log_prediction(positions))
+        row = grid["row"]
+        mean, variance = (part[row, grid["quarter"]] for part in model.log_prediction(positions))
         spread = self.deviations * np.sqrt(variance)
         columns = {
             "month": [self.month] * len(row),
-            "day": grid["day"],
+            "day": days.dates[positions][row],
             "interval_start": grid["interval_start"],
             "temperature_c": days.temperature_c[positions][row],
             "predicted_factor": np.exp(mean),

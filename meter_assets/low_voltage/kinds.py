@@ -5,6 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from meter_assets.common.settings import Settings
+from meter_assets.intake.formats.eredes_profiles import LOAD_PROFILE_TABLE, LOSS_PROFILE_TABLE
+from meter_assets.intake.formats.open_meteo import OPEN_METEO
 from meter_assets.intake.kinds import Kind, Problem, input_table
 from meter_assets.low_voltage.settings import zone_of
 from meter_assets.warehouse.sql import Connection, SqlFiles
@@ -74,6 +76,7 @@ LOAD_PROFILES = _inbox(
     "Each class's share of a year's energy in each quarter-hour",
     (PROFILE, INTERVAL_START, Column("value", "DECIMAL(18,12)", "A year sums to 1000", minimum=0)),
     ("profile", "interval_start"),
+    formats=(LOAD_PROFILE_TABLE,),
 )
 
 LOSS_PROFILES = _inbox(
@@ -85,6 +88,7 @@ LOSS_PROFILES = _inbox(
         Column("value", REAL, "Losses as a fraction of the energy delivered, such as 0.09", minimum=0, maximum=1),
     ),
     ("profile", "interval_start"),
+    formats=(LOSS_PROFILE_TABLE,),
 )
 
 TELEMETERED = _inbox(
@@ -109,10 +113,14 @@ SYSTEM_BALANCE = _inbox(
 )
 
 TEMPERATURES = _inbox(
-    "temperatures", "Observed temperatures", TEMPERATURE_COLUMNS, ("date", "interval_start"), time_column=""
+    "temperatures", "Observed temperatures", TEMPERATURE_COLUMNS, ("date", "interval_start"), formats=(OPEN_METEO,)
 )
 TEMPERATURE_FORECASTS = _inbox(
-    "temperature_forecasts", "Forecast temperatures", TEMPERATURE_COLUMNS, ("date", "interval_start"), time_column=""
+    "temperature_forecasts",
+    "Forecast temperatures",
+    TEMPERATURE_COLUMNS,
+    ("date", "interval_start"),
+    formats=(OPEN_METEO,),
 )
 
 FACTOR_HISTORY = _inbox(

@@ -63,15 +63,16 @@ def test_planted_effects_are_recovered_within_their_intervals():
     assert 0.92 <= np.mean(inside) <= 0.995
 
 
-def test_an_effect_at_one_time_of_day_is_found_there():
+def test_an_effect_that_varies_through_the_day_is_recovered():
     days, logs = planted(0)
     quarters = logs[:, None] + np.random.default_rng(1).normal(0, 0.01, (LENGTH, 96))
-    quarters[days.weekday == 5, 80] += 0.048
+    wave = 0.03 * np.sin(np.arange(96) * 2 * np.pi / 96)
+    quarters[days.weekday == 5] += wave
     found = {row[:2]: row[2:] for row in fit_factors(days, hidden(quarters)).coefficients()}
-    # A 96th of it goes to the day's mean.
-    for time, effect in (("20:00", 0.0475), ("19:45", -0.0005)):
-        estimate, error = found[time, "saturday"]
-        assert abs(estimate - effect) <= 2.6 * error < 0.004
+    times = [f"{hour:02}:{minute:02}" for hour in range(24) for minute in (0, 15, 30, 45)]
+    estimates, errors = np.array([found[time, "saturday"] for time in times]).T
+    assert errors.max() < 0.002
+    assert np.mean(np.abs(estimates - wave) <= 1.96 * errors) >= 0.9
 
 
 def test_estimates_and_errors_are_those_of_generalised_least_squares_despite_gaps():

@@ -13,7 +13,9 @@ from meter_assets_tests.low_voltage.network import Network
 
 DAYS = [date(2023, 11, 1) + timedelta(days=day) for day in range(130)]
 TEMPERATURE = {day: Random(str(day)).randrange(30, 200) / 10 for day in DAYS}
-PREDICTED = "SELECT interval_start, predicted_factor, predicted_high FROM lv_adjustment_factors WHERE month = ? ORDER BY 1"
+PREDICTED = (
+    "SELECT interval_start, predicted_factor, predicted_high FROM lv_adjustment_factors WHERE month = ? ORDER BY 1"
+)
 
 
 def factor(at):
@@ -34,7 +36,11 @@ def settled(tmp_path_factory):
     network.balance("2024-01-01", "2024-01-31", lambda at: (round(1000 * factor(at), 3), 0), name="january")
     network.balance("2024-02-01", "2024-02-10", lambda at: (round(1000 * factor(at), 3), 0), name="february")
     network.series(
-        "lv_factor_history/hourly", "factor", "2023-11-01", "2023-12-31", lambda at: None if at.minute else (factor(at),)
+        "lv_factor_history/hourly",
+        "factor",
+        "2023-11-01",
+        "2023-12-31",
+        lambda at: None if at.minute else (factor(at),),
     )
     temperatures(network, "temperatures/observed", [day for day in DAYS if day <= date(2024, 2, 10)])
     temperatures(network, "temperature_forecasts/coming", [day for day in DAYS if day >= date(2024, 2, 9)])
@@ -56,7 +62,9 @@ def test_the_month_is_predicted_and_scored(settled):
 
 
 def test_the_coming_days_are_forecast(settled):
-    rows = settled.rows("SELECT interval_start, predicted_factor FROM lv_factor_forecasts WHERE month = '2024-02-01' ORDER BY 1")
+    rows = settled.rows(
+        "SELECT interval_start, predicted_factor FROM lv_factor_forecasts WHERE month = '2024-02-01' ORDER BY 1"
+    )
     assert (rows[0][0].date(), len(rows)) == (date(2024, 2, 11), 960)
     assert [value for _, value in rows] == pytest.approx([factor(at) for at, _ in rows], abs=0.002)
 
@@ -75,7 +83,9 @@ def test_new_temperatures_reopen_only_the_predictions_that_use_them(network):
     network.series("temperatures/hourly", "temperature_c", "2024-02-03", "2024-02-03", lambda at: (at.hour,))
     session = network.run()
     assert [(outcome.stage, outcome.month.month) for outcome in session.outcomes] == [("lv_factor_predictions", 2)]
-    assert network.rows("SELECT DISTINCT temperature_c FROM lv_factor_predictions WHERE day = '2024-02-03'") == [(11.5,)]
+    assert network.rows("SELECT DISTINCT temperature_c FROM lv_factor_predictions WHERE day = '2024-02-03'") == [
+        (11.5,)
+    ]
 
 
 def test_short_gaps_in_temperature_are_bridged_and_too_little_history_is_reported(settled, tmp_path):

@@ -94,14 +94,18 @@ def test_overlapping_and_negative_readings_are_named_and_never_counted_twice(net
 
 
 def test_a_repeated_reading_counts_once_and_a_contradicted_one_is_reported(network):
-    network.readings(*["1,S,2024-01-01,2024-01-31,31,C"] * 2, "2,T,2024-01-01,2024-01-31,1,C", "2,T,2024-01-01,2024-01-31,2,C")
+    network.readings(
+        *["1,S,2024-01-01,2024-01-31,31,C"] * 2, "2,T,2024-01-01,2024-01-31,1,C", "2,T,2024-01-01,2024-01-31,2,C"
+    )
     network.run()
     assert network.profiled() == {"S": (31, 0), "T": (2, 0)}
     assert network.findings() == [("overlapping_readings", "2", "warning")]
 
 
 def test_a_missing_profile_year_is_named_and_its_arrival_settles_the_reading(network):
-    network.readings("1,S,2023-12-22,2024-01-31,410,C", "2,T,2024-01-01,2024-01-31,31,C", "3,U,2024-01-01,2204-01-31,1,A")
+    network.readings(
+        "1,S,2023-12-22,2024-01-31,410,C", "2,T,2024-01-01,2024-01-31,31,C", "3,U,2024-01-01,2204-01-31,1,A"
+    )
     network.run()
     assert network.profiled() == {"T": (31, 0)}
     assert "the load profile of 2023 is missing" in network.messages("missing_load_profile")[1]
@@ -159,7 +163,11 @@ def test_grouped_spreading_agrees_with_a_loop_over_customers(network):
     for customer in range(40):
         starts = sorted(first + timedelta(days=day) for day in random.sample(range(70), random.randint(1, 4)))
         for start, following in zip(starts, [*starts[1:], date.max], strict=True):
-            end, supplier, kwh = start + timedelta(days=random.randrange(35)), random.choice("ST"), random.randrange(900)
+            end, supplier, kwh = (
+                start + timedelta(days=random.randrange(35)),
+                random.choice("ST"),
+                random.randrange(900),
+            )
             rows.append(f"{customer},{supplier},{start},{end},{kwh},C")
             total = sum(value for at, value in profile.items() if start <= at.date() <= end)
             for at, value in profile.items():

@@ -30,7 +30,9 @@ def test_losses_compound_and_the_factor_is_shared_by_energy(network):
     # Telemetered: 103 + 103.02 and 108.171 + 118.9881. Profiled: 400 x 1.189881 = 475.9524, so 500 are left for it.
     network.balance(*DAYS, (900, 33.179))
     network.run()
-    assert network.rows("SELECT DISTINCT round(factor, 6), predicted_factor FROM lv_adjustment_factors") == [(1.050525, None)]
+    assert network.rows("SELECT DISTINCT round(factor, 6), predicted_factor FROM lv_adjustment_factors") == [
+        (1.050525, None)
+    ]
     assert network.rows(
         "SELECT DISTINCT supplier_id, total_kwh::VARCHAR, provisional_kwh FROM lv_supplier_energy WHERE day = '2024-01-02' ORDER BY 1"
     ) == [("S", "331.020", 125), ("T", "375.000", 0), ("U", "227.159", 0)]
