@@ -29,7 +29,7 @@ UNITS_PER_FILE = 20
 def write_inputs(folder: DataFolder, count: int) -> None:
     """The demo's five units over and over, each with its own noise, and every signal given every minute."""
     units = {f"U{number:04}": model for number, model in zip(range(count), cycle(FLEET))}
-    write_text(folder.settings, f'timezone = "{ZONE}"\n')
+    write_text(folder.settings, f'[system_services]\ntimezone = "{ZONE}"\n')
     write_registry(folder, units, MONTH)
     start, end = month_bounds(MONTH, ZONE)
     half_hours = [at.isoformat() for at in interval_starts(start, end, 30)]

@@ -5,6 +5,7 @@ from dataclasses import replace
 from meter_assets.common.settings import Settings
 from meter_assets.intake.kinds import Kind, Problem, input_table
 from meter_assets.system_services.products import CHARGES, DECLARED_ITEMS, PRODUCTS, RESERVES, WARMTHS
+from meter_assets.system_services.settings import zone_of
 from meter_assets.warehouse.sql import Connection
 from meter_assets.warehouse.tables import BOOLEAN, INSTANT, INTEGER, INTERVAL_START, PRICE, TEXT, Column
 
@@ -54,7 +55,9 @@ def _registry(name: str, description: str, key: tuple[str, ...], *columns: Colum
 
 def _inbox(name: str, description: str, key: tuple[str, ...], time: str, *columns: Column) -> Kind:
     table = input_table(f"delivered_{name}", f"{description} Superseded rows are kept.", columns, key)
-    return Kind(name, "inbox", table, code_column="unit_id" if "unit_id" in key else "", time_column=time)
+    return Kind(
+        name, "inbox", table, code_column="unit_id" if "unit_id" in key else "", time_column=time, timezone=zone_of
+    )
 
 
 OPERATORS = _registry(

@@ -1,14 +1,29 @@
 """Settings of system services. Each stage has a section, so that a change settles no more than it must."""
 
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from meter_assets.common.settings import HolidayCalendar, Section
+from meter_assets.common.settings import HolidayCalendar, Section, Settings, Timezone
 
 MonthLabel = Annotated[str, Field(pattern=r"^\d{4}-(0[1-9]|1[0-2])$")]
+
+
+class ZoneSettings(Section):
+    section = "system_services"
+    timezone: Timezone = Field("Europe/Dublin", description="The zone of their days, months and local times")
+
+
+def zone_of(settings: Settings) -> str:
+    return settings.of(ZoneSettings).timezone
+
+
+def in_own_zone(settings: Settings) -> Settings:
+    """The settings as all of this package expects them, with its zone in place of the folder's."""
+    return replace(settings, timezone=zone_of(settings))
 
 
 class VolumeSettings(Section):

@@ -8,20 +8,24 @@ from meter_assets.system_services.products import PRODUCTS
 from meter_assets_tests.support import Office
 
 ZONE = "Europe/Dublin"
+ADDRESS = {"address": "1 Quay", "postcode": "X00", "town": "Cork", "country": "IE"}
 SLIDE_CURVE = (("GMN", 0, 15), ("GMN", 20, 25), ("GMX", 50, 25), ("GMX", 30, 20), ("GMX", 0, 0))
 
 
 class Fleet(Office):
-    """Rows are gathered by keyword, and written by `settle`. Every rate is 1 unless rates are added."""
+    """Rows are gathered by keyword, and written by `settle`. Every rate is 1 unless rates are added.
+
+    The folder keeps Madrid's time, which system services must not follow.
+    """
 
     def __init__(self, root, settings="[service_volumes]\nmax_silence_hours = 0"):
         super().__init__(root)
-        self.settings(settings, timezone=ZONE, first_month="2025-06")
+        self.settings(settings, first_month="2025-06")
         self.files = defaultdict(list)
-        self.register("operators", currency="EUR", name="South", tax_id="IE1", vat_rate=0.23, address="1 Quay")
-        self.register("operators", currency="GBP", name="North", tax_id="GB1", vat_rate=0.2, address="1 Road")
+        self.register("operators", currency="EUR", name="South", tax_id="IE1", vat_rate=0.23, **ADDRESS)
+        self.register("operators", currency="GBP", name="North", tax_id="GB1", vat_rate=0.2, **ADDRESS)
         for provider in ("P", "Q"):
-            self.register("providers", provider_id=provider, name=f"{provider} Ltd", tax_id=f"IE{provider}", address="2 St")
+            self.register("providers", provider_id=provider, name=f"{provider} Ltd", tax_id=f"IE{provider}", **ADDRESS)
 
     def register(self, table, **row):
         self.files[f"registry/service_{table}.csv"].append(row)

@@ -18,7 +18,9 @@ from meter_assets_tests.system_services.fleet import Fleet
 def services(office, *arguments):
     """The words of each line printed."""
     load_commands()
-    result = CliRunner().invoke(app, ["services", *map(str, arguments), "--data", str(office.root)], catch_exceptions=False)
+    result = CliRunner().invoke(
+        app, ["services", *map(str, arguments), "--data", str(office.root)], catch_exceptions=False
+    )
     assert result.exit_code == 0, result.output
     return [line.split() for line in result.output.splitlines()]
 
@@ -32,12 +34,13 @@ def demo(tmp_path_factory):
 
 
 def test_the_demo_pays_every_product(demo):
-    assert {product for (product,) in demo.rows("SELECT product FROM service_payments WHERE amount > 0")} == set(PRODUCTS)
+    assert {product for (product,) in demo.rows("SELECT product FROM service_payments WHERE amount > 0")} == set(
+        PRODUCTS
+    )
     assert demo.rows("SELECT DISTINCT status FROM service_invoices") == [("ready",)]
 
 
 def test_the_samples_settle(office):
-    office.settings(timezone="Europe/Dublin")
     for kind in KINDS:
         if kind.area == "inbox":
             shutil.copytree(ROOT / "data/samples/inbox" / kind.name, office.folder.inbox / kind.name)

@@ -32,7 +32,11 @@ def june(tmp_path_factory):
     phases = {"hot": [(50, 0, 1)], "warm": [(10, 0, 0)], "ramp_up": [(45, 0, 1), (44, 0, 1)]}
     fleet.offer("OFFER", 40, (10, 5), (1, 2, 3), **phases)
     fleet.contract("TERMS", "SOR", "SIR")
-    for unit, charge, size in (("EVENT", "short_notice", 5), ("EVENT", "direct_trip", 200_000), ("WHO", "direct_trip", 1)):
+    for unit, charge, size in (
+        ("EVENT", "short_notice", 5),
+        ("EVENT", "direct_trip", 200_000),
+        ("WHO", "direct_trip", 1),
+    ):
         fleet.deliver("events", unit_id=unit, occurred_at=START, charge=charge, quantity=size)
     fleet.settle()
     return fleet
@@ -51,7 +55,9 @@ def test_each_problem_holds_only_its_own_provider(june):
         "EVENT": "unpriced_service_event",
         "GONE": "missing_service_party",
     }
-    assert june.rows("SELECT provider_id, taxable_amount FROM service_invoices WHERE status = 'ready'") == [("GOOD", 7200)]
+    assert june.rows("SELECT provider_id, taxable_amount FROM service_invoices WHERE status = 'ready'") == [
+        ("GOOD", 7200)
+    ]
 
 
 def test_what_can_be_settled_is(june):

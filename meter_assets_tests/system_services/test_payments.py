@@ -49,7 +49,9 @@ def october(tmp_path_factory):
     fleet.register("rates", product="SIR", currency="EUR", rate="0.005")
     fleet.register("performance_scalars", unit_id="A", product="POR", scalar=0.5, valid_from="2025-10-31")
     for above, scalar in ((60, 4.7), (70, 6.3)):
-        fleet.register("scarcity_bands", above_percent=above, scalar=scalar, valid_from="2025-10-20", valid_to="2025-10-20")
+        fleet.register(
+            "scarcity_bands", above_percent=above, scalar=scalar, valid_from="2025-10-20", valid_to="2025-10-20"
+        )
     for index, at in enumerate(HALF_HOURS[18 * 48 : 20 * 48]):
         percent = {0: 80, 48: 60, 49: 60.1, 50: 70, 51: 70.1}.get(index, 40)
         fleet.deliver("penetration", interval_start=at.isoformat(), snsp_percent=percent)
@@ -73,7 +75,9 @@ def october(tmp_path_factory):
 
 def test_payments_follow_dated_rates_and_scalars(october):
     # Scarcity adds (3.7 + 3.7 + 5.3) / 2 = 6.35 hours' pay. 360 hours are at 2 and 385 at 3.
-    assert october.rows("SELECT unit_id, product, provider_id, currency, amount FROM service_payments ORDER BY ALL") == [
+    assert october.rows(
+        "SELECT unit_id, product, provider_id, currency, amount FROM service_payments ORDER BY ALL"
+    ) == [
         ("=B", "POR", "P", "GBP", D("0.75")),  # 751.35 x 10 x 0.0001, though no half hour earns a penny
         ("A", "POR", "P", "EUR", D("18580.50")),  # 7200 + 11550 + 190.50, less half of the last day's 720
         ("A", "SIR", "P", "EUR", D("7450.00")),  # 400 x (20 - 15) x 745 x 0.005, with no scarcity scalar
@@ -109,7 +113,12 @@ def test_differences_from_the_operators_statement(october):
 def test_workbooks_show_a_provider_its_own_figures(october):
     folder = october.folder.reports(OCTOBER) / "system_services"
     assert {path.stem for path in (folder / "Q").iterdir()} == {"ASP17", "monthly_total"}
-    assert {path.stem for path in (folder / "P").iterdir()} == {"ASP16", "ASP17", "monthly_total", "other_system_charges"}
+    assert {path.stem for path in (folder / "P").iterdir()} == {
+        "ASP16",
+        "ASP17",
+        "monthly_total",
+        "other_system_charges",
+    }
     book = load_workbook(folder / "P" / "ASP17.xlsx")
     assert [(row[1], row[-1]) for row in book["Month"].values][1:] == [("=B", 0.75), ("A", 18580.5), ("SOLD", 4800)]
     assert book["Month"]["B2"].data_type == "s"
@@ -157,4 +166,7 @@ def test_a_resettlement_gives_a_corrective_invoice_that_names_its_file(tmp_path)
         ("Q-GBP", "original", "GB1", "GBP", D("8940.00")),
         ("Q-GBP", "corrective", "GB1", "GBP", D("-894.00")),
     ]
-    assert [issued[1][5], issued[3][5]] == ["inbox/service_declarations/a.csv", "registry/service_performance_scalars.csv"]
+    assert [issued[1][5], issued[3][5]] == [
+        "inbox/service_declarations/a.csv",
+        "registry/service_performance_scalars.csv",
+    ]

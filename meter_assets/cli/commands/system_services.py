@@ -28,9 +28,10 @@ UnitArgument = Annotated[str, typer.Argument(help="The unit_id.")]
 
 def _locate(data: Path | None) -> tuple[DataFolder, "Settings"]:
     from meter_assets.catalog import CATALOG
+    from meter_assets.system_services.settings import in_own_zone
 
     folder = DataFolder.locate(data)
-    return folder, CATALOG.load_settings(folder)
+    return folder, in_own_zone(CATALOG.load_settings(folder))
 
 
 def _warn_unless_current(db: "Connection", stage: str, month: date) -> None:

@@ -2,12 +2,13 @@
 
 from datetime import timedelta
 
-from meter_assets.common.demo import DEMO_MONTHS, DEMO_SEED, DEMO_TIMEZONE
+from meter_assets.common.demo import DEMO_MONTHS, DEMO_SEED
 from meter_assets.common.files import write_csv, write_text
 from meter_assets.common.folder import DataFolder
 from meter_assets.common.months import interval_starts, month_bounds
 from meter_assets.system_services.demo.fleet import FLEET, write_registry
 from meter_assets.system_services.demo.signals import penetration_percent, unit_signals
+from meter_assets.system_services.settings import ZoneSettings
 
 MONTH = DEMO_MONTHS[1]
 SIGNAL_MINUTES = 10
@@ -30,7 +31,7 @@ WIND1,2025-10-01 00:00,rocof_charge,,1,,
 
 def write_demo(folder: DataFolder) -> None:
     write_registry(folder, {name: name for name in FLEET}, MONTH)
-    start, end = month_bounds(MONTH, DEMO_TIMEZONE)
+    start, end = month_bounds(MONTH, ZoneSettings().timezone)
     for number, name in enumerate(FLEET):
         signals = unit_signals(name, start, end + timedelta(hours=16), SIGNAL_MINUTES, DEMO_SEED + number)
         rows = ((name, f"{at}Z", *values) for at, *values in zip(*signals.values(), strict=True))

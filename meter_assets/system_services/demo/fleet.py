@@ -45,14 +45,14 @@ EURO_RATES = {
     **{"SSRP": 0.2, "SIR": 0.004, "RM1": 0.1, "RM3": 0.2, "RM8": 0.15, "DRR": 0.05, "FPFAPR": 0.1},
 }
 SHARED_TABLES = {
-    "service_operators": """currency,name,tax_id,address,town,country,vat_rate
-EUR,Example Grid South,IE0000000A,1 Example Quay,Dublin,IE,0.23
-GBP,Example Grid North,GB000000000,1 Example Road,Belfast,GB,0.2
+    "service_operators": """currency,name,tax_id,address,postcode,town,country,vat_rate
+EUR,Example Grid South,IE0000000A,1 Example Quay,X00 0000,Dublin,IE,0.23
+GBP,Example Grid North,GB000000000,1 Example Road,BT0 0XX,Belfast,GB,0.2
 """,
-    "service_providers": """provider_id,name,tax_id,address,town,country,email
-ASHGROVE,Ashgrove Example Power,IE0000001B,2 Example Street,Cork,IE,accounts@ashgrove.example
-BRACKEN,Bracken Example Renewables,IE0000002C,3 Example Street,Sligo,IE,accounts@bracken.example
-CORRAN,Corran Example Demand,GB000000001,4 Example Street,Derry,GB,accounts@corran.example
+    "service_providers": """provider_id,name,tax_id,address,postcode,town,country,email
+ASHGROVE,Ashgrove Example Power,IE0000001B,2 Example Street,X00 0000,Cork,IE,accounts@ashgrove.example
+BRACKEN,Bracken Example Renewables,IE0000002C,3 Example Street,X00 0000,Sligo,IE,accounts@bracken.example
+CORRAN,Corran Example Demand,GB000000001,4 Example Street,BT0 0XX,Derry,GB,accounts@corran.example
 """,
     "service_scarcity_bands": "above_percent,scalar,valid_from\n60,4.7,2018-01-01\n70,6.3,2018-01-01\n",
     "service_charge_rates": """charge,item,currency,rate
