@@ -17,7 +17,7 @@ ui: install
 	$(BIN)/meter-assets ui
 
 test: install
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	$(BIN)/pytest -q -n 2 --dist loadfile
 
 lint: install
 	$(BIN)/ruff check .

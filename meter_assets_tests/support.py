@@ -1,6 +1,7 @@
 """A data folder to fill and settle in tests, without Dagster."""
 
 import os
+import socket
 import subprocess
 import sys
 import textwrap
@@ -28,6 +29,12 @@ needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the folder of pub
 
 def kwh(value):
     return Decimal(str(value))
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
 
 
 def run_command(*arguments, **options):

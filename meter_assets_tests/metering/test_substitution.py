@@ -20,7 +20,7 @@ def chosen(tmp_path_factory):
         "A-S,A1,scada,",
     )
     office.registry(
-        "manual_entries", "point_id,interval_start,ao_kwh,author,reason", "A1,2024-02-06 00:00,7,Ana,logbook"
+        "manual_entries", "point_id,interval_start,ao_kwh,author,reason", "A1,2024-02-06 00:00,7,clerk,logbook"
     )
     gone = dict.fromkeys([70, 80, 81, 82, 90, 91, 92, 93])
     principal = {
