@@ -64,7 +64,6 @@ def action_job(action: Action) -> dg.JobDefinition:
         description=action.description,
         config_schema=schema,
         required_resource_keys={"warehouse"},
-        out={},
     )
     def perform(context: dg.OpExecutionContext) -> None:
         try:
