@@ -123,6 +123,9 @@ def plan_for(titles: Sequence[str], kind: Kind, ignore: Sequence[str] = (), give
         else:
             unknown[index] = title.strip()
     labels = given.labels or "start"
+    if "date" in fields and fields["date"].cells and ("", "time") in times:
+        # A table with a date column of its own lends it to a clock time.
+        times.setdefault(("", "date"), fields["date"].cells[0])
     if kind.interval_column and not given.field(kind.interval_column):
         labels = _place_in_time(fields, times, kind.interval_column, given.labels)
     used = {index for field in fields.values() for index in field.cells}
