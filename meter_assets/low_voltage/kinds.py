@@ -20,7 +20,7 @@ PROFILE = Column("profile", TEXT, "Customer class", choices=("SLV", "A", "B", "C
 TARIFF = Column("tariff", TEXT, "The multi-rate tariff")
 REGISTER = Column("register", TEXT, "The meter's register, such as peak or off_peak", aliases=("tariff_register",))
 TEMPERATURE_COLUMNS = (
-    Column("date", DATE, "The day, for a daily mean", optional=True),
+    Column("date", DATE, "The day, for a daily mean", optional=True, aliases=("day", "data", "fecha")),
     replace(INTERVAL_START, description="The time, for an hourly value", optional=True),
     Column(
         "temperature_c", REAL, "Air temperature; empty where unknown", "°C", may_be_blank=True, minimum=-60, maximum=60

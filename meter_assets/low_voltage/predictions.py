@@ -15,6 +15,7 @@ from meter_assets.low_voltage.settings import (
     zone_of,
 )
 from meter_assets.low_voltage.tables import FACTOR_FORECASTS, FACTOR_PREDICTIONS, MODEL_COEFFICIENTS, MODEL_FITS
+from meter_assets.pipeline.findings import raise_findings_from
 from meter_assets.pipeline.inputs import MONTH_START, files_between
 from meter_assets.pipeline.model import Rule, Stage, Upstream
 from meter_assets.quality.expectations import Audit, zero
@@ -32,12 +33,14 @@ def daily_temperatures(kind: Kind, first_day: str, last_day: str) -> str:
 
 OBSERVED = daily_temperatures(TEMPERATURES, EARLIEST_DAY, "last_day($month)")
 FORECAST = daily_temperatures(TEMPERATURE_FORECASTS, "$month::DATE", f"last_day($month) + {LONGEST_FORECAST_DAYS}")
+UNDATED = SQL.text("undated_temperatures")
 
 
 def predict_factors(db: Connection, month: date, settings: Settings) -> None:
     from meter_assets.low_voltage.fitting import predict_month
 
     predict_month(db, month, settings)
+    raise_findings_from(db, month, UNDATED)
 
 
 def plots(db: Connection, month: date, settings: Settings) -> Mapping[str, str]:
@@ -72,6 +75,7 @@ STAGE = Stage(
     inputs={
         "observed": OBSERVED,
         "forecast": FORECAST,
+        "undated": UNDATED,
         "history": files_between(FACTOR_HISTORY, f"local_midnight({EARLIEST_DAY}, $timezone)", MONTH_START),
     },
     settings=(TemperatureModelSettings,),

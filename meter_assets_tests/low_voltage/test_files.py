@@ -83,9 +83,10 @@ def test_open_meteo_offsets_units_and_blanks():
     assert read(TEMPERATURES, both) == [(date(2024, 1, 1), None, -1.5)]
 
 
-def test_local_hourly_temperatures_pass_through_the_repeated_hour():
-    rows = "".join(f"2024-10-27 0{hour}:00,{value}\n" for value, hour in enumerate((1, 2, 2, 3)))
-    found = read(TEMPERATURES, f"time,temperature_c\n{rows}")
+@pytest.mark.parametrize(("titles", "gap"), [("time", " "), ("date,time", ",")])
+def test_local_hourly_temperatures_pass_through_the_repeated_hour(titles, gap):
+    rows = "".join(f"2024-10-27{gap}0{hour}:00,{value}\n" for value, hour in enumerate((1, 2, 2, 3)))
+    found = read(TEMPERATURES, f"{titles},temperature_c\n{rows}")
     assert [(at.hour, value) for _, at, value in found] == [(23, 0), (0, 1), (1, 2), (2, 3)]
 
 

@@ -94,8 +94,10 @@ def test_short_gaps_in_temperature_are_bridged_and_too_little_history_is_reporte
     network.settings("[temperature_model]\nminimum_history_days = 30", timezone="Europe/Lisbon")
     missing = {date(2024, 2, day) for day in (2, 5, 6, 7)}
     temperatures(network, "temperatures/observed", [day for day in DAYS if day not in missing])
+    network.write("inbox/temperatures/undated.csv", "when,temperature_c\n2024-02-05,3\n")
     network.run()
     assert network.messages("temperature_gap") == [
+        *["1 of its rows, from row 2 on, have neither date nor interval_start, so they are not used"] * 2,
         "There is no temperature from 2024-02-05 to 2024-02-07; the factor is not predicted for those days",
         "There is no temperature on 2024-02-02; it is interpolated",
     ]

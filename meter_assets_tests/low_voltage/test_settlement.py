@@ -34,7 +34,8 @@ def test_losses_compound_and_the_factor_is_shared_by_energy(network):
         (1.050525, None)
     ]
     assert network.rows(
-        "SELECT DISTINCT supplier_id, total_kwh::VARCHAR, provisional_kwh FROM lv_supplier_energy WHERE day = '2024-01-02' ORDER BY 1"
+        "SELECT DISTINCT supplier_id, total_kwh::VARCHAR, provisional_kwh FROM lv_supplier_energy "
+        "WHERE day = '2024-01-02' ORDER BY 1"
     ) == [("S", "331.020", 125), ("T", "375.000", 0), ("U", "227.159", 0)]
     assert network.findings("unusual_adjustment_factor") == []
 

@@ -48,7 +48,7 @@ def recognises(profiles: Mapping[str, str], source: Source) -> bool:
 
 def read(profiles: Mapping[str, str], source: Source, settings: Settings) -> Extract:
     try:
-        sheets = source.sheets or {"": _text_rows(decode(source))}
+        sheets: Mapping[str, Rows] = source.sheets if source.sheets else {"": _text_rows(decode(source))}
     except csv.Error as error:
         raise RejectedFileError(f"a quotation mark is misplaced or not closed ({error})") from None
     found = {name: header for name, rows in sheets.items() if (header := _find_header(rows, profiles))}
@@ -66,8 +66,8 @@ def read(profiles: Mapping[str, str], source: Source, settings: Settings) -> Ext
         if len(row) < width or (not source.sheets and any(row[len(sheets[sheet][last_title_row - 1]) :])):
             raise RejectedFileError(f"row {number}: its {len(row)} cells do not match the header")
         rows += [(number, (profiles[title], row[day], row[clock], row[index])) for title, index in columns.items()]
-    header = ("profile", "date", "time", "value")
-    return Extract(header, rows, LEGAL_TIME, labels="end", interval_minutes=15, date_order="dmy")
+    names = ("profile", "date", "time", "value")
+    return Extract(names, rows, LEGAL_TIME, labels="end", interval_minutes=15, date_order="dmy")
 
 
 LOAD_PROFILE_TABLE = Format("E-REDES load profiles", partial(recognises, CLASSES), partial(read, CLASSES))

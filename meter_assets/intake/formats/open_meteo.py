@@ -60,7 +60,8 @@ def _celsius(value: Any, unit: str) -> Any:
 
 def _from_csv(text: str) -> tuple[object, dict[str, _Series]]:
     """Blocks with a header each: the place, then a block for each frequency."""
-    offset, found = None, {}
+    offset = None
+    found: dict[str, _Series] = {}
     names: list[str] = []
     lines = text.splitlines()
     try:
