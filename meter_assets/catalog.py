@@ -6,6 +6,7 @@ from meter_assets.pipeline.model import Catalog
 
 # Each package has a `subject` module with a SUBJECT. A registry table may refer to those of earlier packages.
 PACKAGES = (
+    "pipeline",
     "metering",
     "billing",
     "low_voltage",

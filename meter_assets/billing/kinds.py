@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from meter_assets.common.settings import Settings
-from meter_assets.intake.formats.omie import MARGINALPDBC
+from meter_assets.intake.formats.esios import ESIOS
+from meter_assets.intake.formats.omie import MARGINALPDBC, WIDE
 from meter_assets.intake.kinds import Kind, Problem, input_table
 from meter_assets.warehouse.sql import Connection
 from meter_assets.warehouse.tables import FRONTIER_ID, INTERVAL_MINUTES, INTERVAL_START, PRICE, TEXT, Column
@@ -59,6 +60,6 @@ PRICES = Kind(
         (ZONE, INTERVAL_START, replace(INTERVAL_MINUTES, minimum=1, maximum=1500), PRICE_EUR_MWH),
         ("zone", "interval_start"),
     ),
-    formats=(MARGINALPDBC,),
+    formats=(MARGINALPDBC, WIDE, ESIOS),
     code_column="zone",
 )

@@ -5,7 +5,7 @@ error, which would end the transaction for the good files too.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import pyarrow
@@ -16,7 +16,7 @@ from meter_assets.intake import limits, values
 from meter_assets.intake.grids import BATCH_ROWS, Batches, Grid
 from meter_assets.intake.headers import END, MINUTES, PERIOD, Plan, is_numeric
 from meter_assets.intake.intervals import place_intervals
-from meter_assets.intake.kinds import Kind, Outcomes
+from meter_assets.intake.kinds import BadRowsError, Kind, Outcomes
 from meter_assets.intake.settings import IntakeSettings
 from meter_assets.intake.stamps import parse_stamps
 from meter_assets.warehouse.sql import Connection, identifier, literal
@@ -29,14 +29,6 @@ HELPERS = {
 }
 WORK_TABLES = ("cells", "texts", "spellings", "walls", "stamps", "rows")
 TWICE = "occurs twice, as the clocks go back"
-
-
-class BadRowsError(RejectedFileError):
-    """Some rows are bad. `names` holds their text cells, so that a registry can leave out follow-on errors."""
-
-    def __init__(self, problems: Iterable[str], names: Iterable[str]) -> None:
-        super().__init__(*problems)
-        self.names = set(names)
 
 
 @dataclass
@@ -180,9 +172,11 @@ class Conversion:
             kept += timing
         self.db.execute(
             f"""CREATE OR REPLACE TEMP TABLE intake_rows AS
-                SELECT file_id, file_row, is_local, {", ".join(kept)}, nullif(concat_ws('; ', {", ".join(problems)}), '') AS problem
+                SELECT file_id, file_row, is_local, {", ".join(kept)},
+                    nullif(concat_ws('; ', {", ".join(problems)}), '') AS problem
                 FROM (SELECT c.*, {", ".join(typed)}, {" OR ".join(local)} AS is_local
-                      FROM (SELECT {", ".join(numbers)} FROM (SELECT *, {marks} AS mark FROM intake_cells)) c {" ".join(joins)})"""
+                      FROM (SELECT {", ".join(numbers)} FROM (SELECT *, {marks} AS mark FROM intake_cells)) c
+                      {" ".join(joins)})"""
         )
 
     def _stamp_sql(self, column: Column, stamp: str) -> tuple[str, str]:
@@ -229,7 +223,8 @@ class Conversion:
         found = self.db.execute(
             f"""SELECT file_id, count(*), min((file_row, problem), {limits.PROBLEMS_SHOWN}),
                     {f"flatten(list([{texts}]))" if texts and self.kind.area == "registry" else "[]"}
-                FROM (SELECT DISTINCT ON (file_id, file_row, problem) * FROM intake_rows WHERE problem NOTNULL) GROUP BY file_id"""
+                FROM (SELECT DISTINCT ON (file_id, file_row, problem) * FROM intake_rows WHERE problem NOTNULL)
+                GROUP BY file_id"""
         ).fetchall()
         errors = {}
         for file_id, count, first, names in found:

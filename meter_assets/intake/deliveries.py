@@ -1,19 +1,48 @@
-"""Recording a file in the warehouse."""
+"""Recording files in the warehouse."""
 
-from dataclasses import asdict, dataclass
-from datetime import UTC, datetime
-from pathlib import Path
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path, PurePosixPath
+from typing import Any
 
 from meter_assets.common.files import digest
 from meter_assets.common.folder import DataFolder
 from meter_assets.common.settings import Settings
-from meter_assets.intake.archive import archive
-from meter_assets.intake.kinds import Kind, Reading
-
-from meter_assets.intake.tables import DELIVERIES
-from meter_assets.warehouse.sql import Connection, execute, identifier, insert_records, scalar
+from meter_assets.intake.archive import Archive, Copy
+from meter_assets.intake.kinds import Format, Kind, Reading, Source
+from meter_assets.intake.rows import delete_rows, listed
+from meter_assets.intake.settings import IntakeSettings
+from meter_assets.warehouse.sql import Connection, execute, identifier, scalar
 
 SPAN_MINUTES = 27 * 1440
+Delivery = dict[str, Any]
+
+
+def printable(path: str) -> str:
+    """A file's name need not be valid Unicode."""
+    return path.encode(errors="backslashreplace").decode()
+
+
+def subfolder(path: str) -> str:
+    """The folders between inbox/KIND and a file."""
+    return "/".join(path.split("/")[2:-1])
+
+
+def delivered_path(delivery: Delivery) -> str:
+    """Of the file as it lay in the inbox, which for a member is its archive."""
+    return str(delivery["path"].removesuffix(f"/{delivery['member']}") if delivery["member"] else delivery["path"])
+
+
+def described(reading: Reading) -> Delivery:
+    return {
+        "format": reading.format,
+        "row_count": reading.row_count,
+        "has_local_times": reading.has_local_times,
+        "version": reading.version,
+        "closure_rank": reading.closure_rank,
+        "reading_notes": "; ".join(reading.notes) or None,
+    }
 
 
 @dataclass(frozen=True)
@@ -29,52 +58,77 @@ class Intake:
     def next_file_id(self) -> int:
         return int(scalar(self.db, "SELECT coalesce(max(file_id), 0) + 1 FROM deliveries"))
 
-    def record(self, file_id: int, kind: Kind, path: Path, sha256: str, reading: Reading) -> None:
-        archive(self.folder, path, sha256)
-        stat = path.stat()
-        delivery = {
+    def open_archive(self) -> Archive:
+        return Archive(self.folder, [row[0] for row in self.db.execute("SELECT sha256 FROM deliveries").fetchall()])
+
+    def delivery(self, file_id: int, kind: Kind, path: str, copy: Copy, reading: Reading) -> Delivery:
+        return described(reading) | {
             "file_id": file_id,
             "kind": kind.name,
-            "path": self.folder.relative(path),
-            "sha256": sha256,
-            "size_bytes": stat.st_size,
+            "path": path,
+            "sha256": copy.sha256,
+            "size_bytes": copy.size,
             "status": "accepted",
             "run_id": self.run_id,
             "received_at": self.now,
-            "modified_at": datetime.fromtimestamp(stat.st_mtime, UTC),
+            "modified_at": copy.modified_at,
             "reading": "",
         }
-        insert_records(
-            self.db, DELIVERIES, [delivery | {k: v for k, v in asdict(reading).items() if k in DELIVERIES.names}]
-        )
 
-    def record_spans(self, file_id: int, kind: Kind) -> None:
+    def record_spans(self, file_ids: Collection[int], kind: Kind) -> None:
         if kind.time_column not in kind.table.names:
             return
         code, time = identifier(kind.code_column) if kind.code_column else "NULL", identifier(kind.time_column)
         execute(
             self.db,
             f"""INSERT INTO delivery_spans
-                SELECT $file_id, $kind, {code}, min({time}), max({time}), count(*)
-                FROM {kind.table.name} WHERE file_id = $file_id
-                GROUP BY 3, minute_of({time}) // {SPAN_MINUTES}""",
-            file_id=file_id,
+                SELECT file_id, $kind, {code}, min({time}), max({time}), count(*)
+                FROM {kind.table.name} WHERE {listed(file_ids)}
+                GROUP BY 1, 3, minute_of({time}) // {SPAN_MINUTES}""",
             kind=kind.name,
         )
 
-    def remove_rows(self, file_id: int, kind: Kind) -> None:
+    def remove_rows(self, file_ids: Collection[int], kind: Kind) -> None:
         for table in (kind.table.name, "delivery_spans"):
-            execute(self.db, f"DELETE FROM {table} WHERE file_id = $file_id", file_id=file_id)
+            delete_rows(self.db, table, file_ids)
 
-    def readings(self, kind: Kind) -> dict[int, str]:
-        """For each file with local times, a digest of the zones that it would be read under now."""
-        zones = kind.zones_sql or "SELECT NULL::VARCHAR AS code, NULL::VARCHAR AS timezone"
-        rows = execute(
-            self.db,
-            f"""SELECT file_id, list_sort(list(DISTINCT [code, timezone]) FILTER (timezone <> $timezone))
-                FROM deliveries LEFT JOIN delivery_spans USING (file_id) LEFT JOIN ({zones}) USING (code)
-                WHERE deliveries.kind = $kind AND status = 'accepted' AND has_local_times GROUP BY file_id""",
-            kind=kind.name,
-            timezone=kind.timezone(self.settings),
-        ).fetchall()
-        return {file_id: digest(kind.timezone(self.settings), others) for file_id, others in rows}
+    def row_digests(self, file_ids: Collection[int], kind: Kind) -> dict[int, int]:
+        """Equal for files that gave the same rows. A file without rows is left out."""
+        if not file_ids:
+            return {}
+        columns = ", ".join(identifier(name) for name in kind.table.names if name != "file_id")
+        query = f"SELECT file_id, sum(hash(hash({columns}))) FROM {kind.table.name} WHERE {listed(file_ids)} GROUP BY 1"
+        return dict(self.db.execute(query).fetchall())
+
+    def circumstances(self, deliveries: Collection[Delivery], kind: Kind) -> Mapping[int, str]:
+        """For each delivery, a digest of the zones and settings that could bear on how it reads now."""
+        if not deliveries:
+            return {}
+        options = self.settings.of(IntakeSettings)
+        own = options.model_dump_json(exclude={"layouts", "quiet_seconds"}, exclude_defaults=True)
+        # A Format is handed all the settings, so any of them might matter.
+        everything = digest(self.settings.timezone, self.settings.first_month, sorted(self.settings.sections.items()))
+        formats = {known.name for known in kind.formats if isinstance(known, Format)}
+        zones = self._other_zones(kind, [delivery["file_id"] for delivery in deliveries if delivery["has_local_times"]])
+        return {
+            delivery["file_id"]: digest(
+                everything if delivery["format"] in formats else own,
+                options.layout_for(_named(delivery), kind) if options.layouts else None,
+                (kind.timezone(self.settings), zones.get(delivery["file_id"])) if delivery["has_local_times"] else None,
+            )
+            for delivery in deliveries
+        }
+
+    def _other_zones(self, kind: Kind, file_ids: Collection[int]) -> dict[int, list[list[str]]]:
+        if not (file_ids and kind.zones_sql):
+            return {}
+        query = f"""SELECT file_id, list_sort(list(DISTINCT [code, timezone]))
+                    FROM delivery_spans JOIN ({kind.zones_sql}) USING (code)
+                    WHERE {listed(file_ids)} AND timezone <> $timezone GROUP BY file_id"""
+        return dict(execute(self.db, query, timezone=kind.timezone(self.settings)).fetchall())
+
+
+def _named(delivery: Delivery) -> Source:
+    """Enough of its source to match a layout's pattern."""
+    name, _, other_name = (delivery["unpacked_names"] or PurePosixPath(delivery["path"]).name).partition("/")
+    return Source(name, Path(), other_name, subfolder(delivered_path(delivery)))

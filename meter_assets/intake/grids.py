@@ -67,7 +67,7 @@ def open_extract(extract: Extract, kind: Kind, name: str) -> Grid:
         date_order=extract.date_order,
     )
     plan = plan_for(extract.header, kind, given=given)
-    reading = Reading(name, 0, False, extract.version, extract.closure_rank, extract.notes, "any")
+    reading = Reading(name, 0, False, extract.version, extract.closure_rank, extract.notes)
     return Grid(reading, plan, lambda: _batches(extract.rows, plan, kind))
 
 

@@ -8,7 +8,7 @@ from functools import cache
 from meter_assets.common.errors import RejectedFileError
 from meter_assets.intake.kinds import Kind
 from meter_assets.intake.settings import DateOrder, DecimalMark, RepeatedHour
-from meter_assets.intake.units import Scale, other_units, squash
+from meter_assets.intake.units import UNSCALED, Scale, other_units, squash
 from meter_assets.warehouse.tables import BOOLEAN, DATE, INSTANT, TEXT, Column
 
 MINUTES = "interval_minutes"
@@ -37,7 +37,7 @@ class Field:
     name: str
     sql: str
     cells: tuple[int, ...] = ()
-    scale: Scale = Scale()
+    scale: Scale = UNSCALED
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def is_numeric(column: Column) -> bool:
 
 
 def cell_field(name: str, index: int, scale: Scale | None = None) -> Field:
-    return Field(name, f"c{index}", (index,), scale or Scale())
+    return Field(name, f"c{index}", (index,), scale or UNSCALED)
 
 
 def date_and_time(name: str, day: int, clock: int) -> Field:
@@ -96,9 +96,9 @@ def _spellings(kind: Kind) -> dict[str, tuple[str, Scale]]:
         for unit, scale in scales.items():
             if kind.interval_column or not scale.is_power:
                 spellings[stem + unit] = (column.name, scale)
-        spellings[squash(column.name + column.unit)] = (column.name, Scale())
+        spellings[squash(column.name + column.unit)] = (column.name, UNSCALED)
     for column in kind.file_columns:
-        spellings |= {squash(name): (column.name, Scale()) for name in (*column.aliases, column.name)}
+        spellings |= {squash(name): (column.name, UNSCALED) for name in (*column.aliases, column.name)}
     return spellings
 
 
@@ -144,7 +144,7 @@ def plan_for(titles: Sequence[str], kind: Kind, ignore: Sequence[str] = (), give
         raise RejectedFileError(*faults)
     notes = [f"ignored the columns {', '.join(unknown.values())}"] if unknown else []
     notes += {"end": ["times mark the end of each interval"], "": ["times taken as starts"]}.get(labels, [])
-    notes += [_unit_note(field) for field in fields.values() if field.scale != Scale()]
+    notes += [_unit_note(field) for field in fields.values() if field.scale != UNSCALED]
     return replace(given, fields=tuple(fields.values()), labels=labels, notes=(*given.notes, *notes))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from meter_assets.common.errors import RejectedFileError
 from meter_assets.intake.headers import END, MINUTES, PERIOD, Plan
 from meter_assets.intake.kinds import Kind
+from meter_assets.intake.rows import listed
 from meter_assets.intake.settings import INTERVAL_LENGTHS, IntakeSettings
 from meter_assets.warehouse.sql import Connection, SqlFiles, execute, identifier, scalar
 
@@ -66,6 +67,6 @@ def contradicted_lengths(db: Connection, kind: Kind, file_ids: Collection[int]) 
         series=f"row({', '.join(map(identifier, kind.series_columns)) or 0})",
         time=identifier(kind.time_column),
         table=kind.table.name,
-        files=", ".join(map(str, file_ids)),
+        files=listed(file_ids),
     )
     return {file_id: RejectedFileError(f"row {row}: {cause}") for file_id, row, cause in db.execute(query).fetchall()}

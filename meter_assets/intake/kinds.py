@@ -35,7 +35,9 @@ class Source:
         return self.path.open("rb") if self.content is None else BytesIO(self.content)
 
     def head(self, size: int = 4096) -> bytes:
-        with self.open() as file:
+        if self.content is not None:
+            return self.content[:size]
+        with self.path.open("rb") as file:
             return file.read(size)
 
     @property
@@ -45,7 +47,7 @@ class Source:
     @cached_property
     def sheets(self) -> dict[str, list[list[Any]]]:
         """The rows of each visible sheet, from row 1, read once. Empty if this is no workbook."""
-        return read_sheets(self.open) if is_workbook(self.open) else {}
+        return read_sheets(self.open) if is_workbook(self.head(4)) else {}
 
 
 @dataclass(frozen=True)
@@ -81,8 +83,14 @@ class Reading:
     version: int | None = None
     closure_rank: int | None = None
     notes: tuple[str, ...] = ()
-    # Which settings could alter it, besides layouts and zones.
-    depends_on: Literal["nothing", "intake", "any"] = "intake"
+
+
+class BadRowsError(RejectedFileError):
+    """Some rows are bad. `names` holds their keys, so that a registry can leave out follow-on errors."""
+
+    def __init__(self, problems: Iterable[str], names: Iterable[str]) -> None:
+        super().__init__(*problems)
+        self.names = set(names)
 
 
 Outcomes = dict[int, Reading | RejectedFileError]

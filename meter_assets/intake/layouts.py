@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from meter_assets.common.errors import RejectedFileError
+from meter_assets.common.errors import RejectedFileError, UsageError
+from meter_assets.common.settings import Settings
 from meter_assets.intake.headers import END, PERIOD, Field, NoHeaderError, Plan, cell_field, date_and_time, plan_for
 from meter_assets.intake.kinds import Kind
-from meter_assets.intake.settings import Layout
+from meter_assets.intake.settings import IntakeSettings, Layout
 from meter_assets.intake.units import Scale, other_units, squash
 from meter_assets.warehouse.sql import literal
 from meter_assets.warehouse.tables import DATE, INSTANT
@@ -15,7 +16,18 @@ from meter_assets.warehouse.tables import DATE, INSTANT
 JOINER = "_"
 
 
-def layout_problems(layout: Layout, kinds: Sequence[Kind]) -> Iterator[str]:
+def check_layouts(settings: Settings, kinds: Sequence[Kind]) -> None:
+    """What the settings' own validation cannot know: the kinds and their columns."""
+    problems = [
+        f"intake.layouts, {layout.files}: {problem}"
+        for layout in settings.of(IntakeSettings).layouts
+        for problem in _problems(layout, kinds)
+    ]
+    if problems:
+        raise UsageError("\n  ".join(["settings.toml cannot be used:", *problems]))
+
+
+def _problems(layout: Layout, kinds: Sequence[Kind]) -> Iterator[str]:
     kind = next((kind for kind in kinds if kind.name == layout.kind), None)
     if not kind:
         yield f"kind {layout.kind!r} is not one of {', '.join(sorted(kind.name for kind in kinds))}"

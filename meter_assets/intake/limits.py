@@ -15,3 +15,5 @@ MAX_SHEET_CELLS = 50_000_000
 # A file up to this size is read whole and batched with others; a larger one is streamed.
 SMALL_FILE_BYTES = 2 * 2**20
 PROBLEMS_SHOWN = 200
+# How much of small files is held at once.
+BATCH_BYTES = 32 * 2**20

@@ -12,7 +12,8 @@ import pyarrow.compute as compute
 from meter_assets.intake.grids import Batches, Grid
 from meter_assets.intake.headers import END, Plan, is_numeric
 from meter_assets.intake.kinds import Kind
-from meter_assets.intake.units import Scale
+from meter_assets.intake.rows import delete_rows
+from meter_assets.intake.units import UNSCALED
 from meter_assets.intake.values import BLANKS, FIRST_YEAR, LAST_YEAR
 from meter_assets.warehouse.sql import Connection
 from meter_assets.warehouse.tables import BIGINT, BOOLEAN, DATE, INSTANT, INTEGER, REAL, TEXT, Column
@@ -45,7 +46,7 @@ def is_canonical(grid: Grid, kind: Kind) -> bool:
         and not (plan.signed or plan.minutes or plan.decimal_mark == "," or plan.field(END))
         and all(
             re.fullmatch(r"c\d+", field.sql)
-            and field.scale == Scale()
+            and field.scale == UNSCALED
             and field.name in kind.table.names
             and _arrow_type(kind.table.column(field.name))
             for field in plan.fields
@@ -83,8 +84,7 @@ def load_canonical(db: Connection, grids: Mapping[int, Grid], kind: Kind) -> dic
     db.register("intake_batches", rows if len(grids) == 1 else rows.read_all().combine_chunks())
     db.execute(f"INSERT INTO {kind.table.name} BY NAME FROM intake_batches")
     db.unregister("intake_batches")
-    if abandoned := begun - counts.keys():
-        db.execute(f"DELETE FROM {kind.table.name} WHERE file_id IN ({', '.join(map(str, abandoned))})")
+    delete_rows(db, kind.table.name, begun - counts.keys())
     return counts
 
 
@@ -111,7 +111,7 @@ def _is_clean(values: pyarrow.Array, column: Column) -> bool:
         low, high = _extremes(values.cast(pyarrow.int64()))
         return bool(INSTANT_RANGE[0] <= low and high < INSTANT_RANGE[1])
     if column.type == DATE:
-        return bool(_extremes(values.cast(pyarrow.int32()))[0] * 86400e6 >= INSTANT_RANGE[0])
+        return bool(_extremes(values.cast(pyarrow.int32()))[0] * 86_400_000_000 >= INSTANT_RANGE[0])
     if column.type == REAL and not compute.all(compute.is_finite(values)).as_py():
         return False
     if not is_numeric(column) or not (column.positive or column.minimum is not None or column.maximum is not None):

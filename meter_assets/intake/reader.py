@@ -1,7 +1,8 @@
 """Files to typed rows in a connection. This knows nothing of the inbox or of what was read before."""
 
+import csv
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -11,6 +12,7 @@ from meter_assets.intake import limits
 from meter_assets.intake.headers import MINUTES, Plan
 from meter_assets.intake.intervals import contradicted_lengths
 from meter_assets.intake.kinds import BulkFormat, Format, Kind, Outcomes, Reading, Source
+from meter_assets.intake.rows import delete_rows
 from meter_assets.intake.settings import IntakeSettings
 from meter_assets.intake.text import refuse_web_page
 from meter_assets.warehouse.sql import Connection
@@ -33,6 +35,19 @@ def read_files(
     """Append the rows of unpacked files, given by file_id. A rejected file leaves none, unless they are to be kept."""
     settings = replace(settings, timezone=kind.timezone(settings))
     outcomes: Outcomes = {}
+    batch, size = {}, 0
+    for place, (file_id, source) in enumerate(sources.items(), start=1):
+        batch[file_id], size = source, size + source.size
+        if size >= limits.BATCH_BYTES or place == len(sources):
+            outcomes |= _read_batch(db, batch, kind, settings, keep_good_rows)
+            batch, size = {}, 0
+    return outcomes
+
+
+def _read_batch(
+    db: Connection, sources: Mapping[int, Source], kind: Kind, settings: Settings, keep_good_rows: bool
+) -> Outcomes:
+    outcomes: Outcomes = {}
     bulk: dict[BulkFormat, dict[int, Source]] = defaultdict(dict)
     # Small files with one plan are converted together, and a large one alone.
     tables: dict[tuple[Plan, int | None], dict[int, Grid]] = defaultdict(dict)
@@ -47,20 +62,18 @@ def read_files(
                 tables[grid.plan, file_id if source.size > limits.SMALL_FILE_BYTES else None][file_id] = grid
         except RejectedFileError as error:
             outcomes[file_id] = error
+        except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, csv.Error) as error:
+            # A format trips over content in more ways than it can foresee, and the other files must go on.
+            outcomes[file_id] = RejectedFileError(f"its content is not as its format requires ({error!r:.200})")
     declaring = [file_id for files in bulk.values() for file_id in files]
-    for known, files in bulk.items():
-        outcomes |= known.load(db, files, kind, settings)
+    for bulk_format, files in bulk.items():
+        outcomes |= bulk_format.load(db, files, kind, settings)
     for (plan, _), grids in tables.items():
         outcomes |= _load_tables(db, grids, plan, kind, settings, keep_good_rows)
         declaring += grids if plan.minutes or plan.field(MINUTES) else []
     if contradicted := contradicted_lengths(db, kind, [n for n in declaring if isinstance(outcomes[n], Reading)]):
         delete_rows(db, kind.table.name, contradicted)
     return outcomes | contradicted
-
-
-def delete_rows(db: Connection, table: str, file_ids: Collection[int]) -> None:
-    if file_ids:
-        db.execute(f"DELETE FROM {table} WHERE file_id IN ({', '.join(map(str, file_ids))})")
 
 
 def _recognise(source: Source, kind: Kind, settings: Settings) -> tuple[Source, Format | BulkFormat | None]:

@@ -1,6 +1,7 @@
 """The [intake] section: what settles an ambiguous file, and the layouts that users describe."""
 
 import codecs
+import re
 from fnmatch import fnmatchcase
 from typing import Annotated, Literal
 
@@ -65,7 +66,8 @@ class Layout(BaseModel):
         return any(isinstance(title, str) and placeholder in title for title in self.columns.values())
 
     def matches(self, source: Source) -> bool:
-        pattern, names = self.files.lower(), [name for name in (source.name, source.other_name) if name]
+        pattern = re.sub(r"(\.(gz|bz2|zip))+$", "", self.files.lower())
+        names = [name for name in (source.name, source.other_name) if name]
         return any(
             fnmatchcase((f"{source.folder}/{name}" if "/" in pattern else name).lower(), pattern) for name in names
         )

@@ -3,7 +3,7 @@
 from meter_assets.warehouse.tables import BIGINT, BOOLEAN, FILE_ID, INSTANT, INTEGER, TEXT, Column, Table
 
 KIND = Column("kind", TEXT, "Inbox folder or registry table")
-PATH = Column("path", TEXT, "Where it was found, within the data folder")
+PATH = Column("path", TEXT, "Where it was found, within the data folder; for a member of an archive, then within that")
 
 DELIVERIES = Table(
     "deliveries",
@@ -23,7 +23,15 @@ DELIVERIES = Table(
         Column("modified_at", INSTANT, "The file's own modification time"),
         Column("row_count", BIGINT, "Rows read from it"),
         Column("has_local_times", BOOLEAN, "Whether its times depend on the zones in the settings and registry"),
-        Column("reading", TEXT, "Digest of the zones and settings it was read under"),
+        Column("reading", TEXT, "Changes when other zones or settings make it give other rows"),
+        Column("read_under", TEXT, "Digest of the zones and settings it was last read under", optional=True),
+        Column("reading_notes", TEXT, "What was detected, assumed or passed over in reading it", optional=True),
+        Column("member", TEXT, "Its path in an archive of several files, whose hash and size are given", optional=True),
+        Column("content_sha256", TEXT, "Hash of its unpacked content, by which a repeat is known", optional=True),
+        Column("unpacked_names", TEXT, "The names that a packed file is recognised by", optional=True),
+        Column("withdrawn_by", TEXT, "Who withdrew it", optional=True),
+        Column("withdrawn_reason", TEXT, "Why", optional=True),
+        Column("withdrawn_at", INSTANT, "When", optional=True),
     ),
     key=("file_id",),
 )
@@ -48,9 +56,10 @@ INBOX_FILES = Table(
         PATH,
         KIND,
         Column("stamp", TEXT, "Size and times, which spare reading an unchanged file again"),
-        Column("status", TEXT, "Outcome", choices=("accepted", "duplicate", "rejected", "waiting")),
+        Column("status", TEXT, "Outcome", choices=("accepted", "duplicate", "rejected", "waiting", "withdrawn")),
         Column("file_id", INTEGER, "Its delivery, or the earlier one that it repeats", optional=True),
         Column("reason", TEXT, "Why it was rejected or left waiting", optional=True),
+        Column("sha256", TEXT, "Hash of its content when it was last readable", optional=True),
     ),
     key=("path",),
 )

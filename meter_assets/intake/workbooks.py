@@ -21,10 +21,9 @@ def holds_workbook(archive: zipfile.ZipFile) -> bool:
     return "[Content_Types].xml" in names or {"mimetype", "content.xml"} <= names
 
 
-def is_workbook(opener: Callable[[], BinaryIO]) -> bool:
+def is_workbook(head: bytes) -> bool:
     """Other zip files have been unpacked by now."""
-    with opener() as file:
-        return file.read(4).startswith((*ZIP_MAGIC, OLE_MAGIC))
+    return head.startswith((*ZIP_MAGIC, OLE_MAGIC))
 
 
 def read_sheets(opener: Callable[[], BinaryIO]) -> dict[str, list[list[Any]]]:

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from meter_assets.intake.formats.eredes import LOAD_DIAGRAM
+from meter_assets.intake.formats.simel import NOT_MEASURES, SIMEL
 from meter_assets.intake.kinds import Kind, input_table
 from meter_assets.metering.registry_checks import (
     check_manual_entries,
@@ -223,6 +225,7 @@ READS = Kind(
         ),
         ("meter_id", "interval_start"),
     ),
+    formats=(SIMEL, NOT_MEASURES, LOAD_DIAGRAM),
     code_column="meter_id",
     zones_sql="SELECT code, min(timezone) AS timezone FROM meter_periods GROUP BY code",
 )
@@ -242,6 +245,7 @@ OPERATOR = Kind(
         ),
         ("frontier_id", "interval_start"),
     ),
+    formats=(SIMEL, NOT_MEASURES),
     code_column="frontier_id",
     zones_sql="SELECT code, min(timezone) AS timezone FROM frontier_codes GROUP BY code",
 )

@@ -14,6 +14,7 @@ from meter_assets.common.mail import SmtpSettings
 from meter_assets.common.settings import AutomationSettings, EngineSettings, Section, Settings, load_settings
 from meter_assets.intake import tables as intake_tables
 from meter_assets.intake.kinds import Kind
+from meter_assets.intake.layouts import check_layouts
 from meter_assets.intake.settings import IntakeSettings
 from meter_assets.pipeline import tables as pipeline_tables
 from meter_assets.quality.expectations import Audit
@@ -146,4 +147,6 @@ class Catalog:
         return [kind for subject in self.subjects for kind in subject.kinds if area in (None, kind.area)]
 
     def load_settings(self, folder: DataFolder) -> Settings:
-        return load_settings(folder.require().settings, self.sections)
+        settings = load_settings(folder.require().settings, self.sections)
+        check_layouts(settings, self.kinds())
+        return settings

@@ -1,8 +1,10 @@
 """Reading one file into a fresh table, without a data folder."""
 
+import io
 import tempfile
 import textwrap
 import tomllib
+import zipfile
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from functools import cache
@@ -16,6 +18,7 @@ from meter_assets.common.settings import Settings
 from meter_assets.intake.kinds import Source
 from meter_assets.intake.reader import read_file
 from meter_assets.intake.settings import IntakeSettings
+from meter_assets.intake.unpacking import unpack
 from meter_assets.warehouse.connection import connect
 from meter_assets.warehouse.schema import apply_schema
 
@@ -40,7 +43,8 @@ def read(content, select="*", *, name="file.csv", kind="reads", timezone="Europe
         path = content if isinstance(content, Path) else Path(scratch, name)
         if path is not content:
             path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        read_file(db, Source(path.name, path), kind, Settings(timezone, sections={"intake": options}), 1)
+        [source] = unpack(Source(path.name, path), Path(scratch)).values()
+        read_file(db, source, kind, Settings(timezone, sections={"intake": options}), 1)
     order = "" if "(*)" in select or "sum(" in select else "ORDER BY file_id, file_row, COLUMNS(*)"
     rows = db.execute(f"SELECT {select} FROM {kind.table.name} {order}").fetchall()
     plain = [tuple(map(_plain, row)) for row in rows]
@@ -62,3 +66,11 @@ def rejection(content, **options):
 def every(minutes, first, count):
     start = datetime.fromisoformat(first)
     return [(start + timedelta(minutes=minutes * step)).strftime("%Y-%m-%d %H:%M") for step in range(count)]
+
+
+def zipped(members):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, member in members.items():
+            archive.writestr(name, member)
+    return content.getvalue()

@@ -1,7 +1,7 @@
 -- Rows that overlap under their declared length, or that steadily keep to a longer one.
 WITH declared AS (
     SELECT file_id, {{series}} AS series, interval_minutes AS minutes, minute_of({{time}}) AS minute, file_row
-    FROM {{table}} WHERE file_id IN ({{files}}) AND interval_minutes <= 60
+    FROM {{table}} WHERE {{files}} AND interval_minutes <= 60
 ), each_series AS (
     SELECT file_id, minutes, count(*) AS row_count, max(minute) - min(minute) AS span, min(file_row) AS first_row,
         min(minute % minutes) <> max(minute % minutes) AS overlap, arg_max(file_row, (minute % minutes, -file_row)) AS odd_row,
