@@ -86,7 +86,8 @@ def _calculated(db: Connection, month: date, source: InvoiceSource) -> Iterator[
         stage=source.stage,
         month=month,
     )
-    lines, inputs = defaultdict(list), defaultdict(list)
+    lines: dict[str, list[Row]] = defaultdict(list)
+    inputs: dict[str, list[Row]] = defaultdict(list)
     for grouped, query in (
         (lines, f"FROM ({source.lines_sql}\n) ORDER BY line_number"),
         (inputs, identified(source.inputs_sql)),

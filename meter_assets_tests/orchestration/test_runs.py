@@ -23,7 +23,7 @@ def test_a_failed_gate_is_a_failed_check_and_nothing_downstream_is_materialised(
     checks = instance.event_log_storage.get_asset_check_execution_history(
         dg.AssetCheckKey(dg.AssetKey("net_values"), "gate"), 9
     )
-    assert [check.status.value for check in checks] == ["SUCCEEDED", "FAILED"]
+    assert [check.status.value for check in checks if check.status.value != "PLANNED"] == ["SUCCEEDED", "FAILED"]
     alone = (
         build_definitions(office.folder, office.catalog)
         .resolve_job_def("settle_month")

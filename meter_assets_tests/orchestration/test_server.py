@@ -19,7 +19,7 @@ LAST_MONTH = add_months(datetime.now(ZoneInfo("Europe/Madrid")).date(), -1)
 MONTHS = [month_label(add_months(LAST_MONTH, -back)) for back in range(13, -1, -1)]
 CHAIN = ["raw_reads", "validated_measures", "net_values", "frontier_totals", "energy_sales", "monthly_invoices"]
 LOCATION = {"repositoryLocationName": "meter_assets", "repositoryName": "__repository__"}
-PATIENCE_SECONDS = 400
+PATIENCE_SECONDS = 240
 
 
 class Server:
@@ -84,7 +84,8 @@ def server(tmp_path_factory):
         process = subprocess.Popen(command, stdout=log, stderr=log, env=os.environ | {"PYTHONPATH": str(ROOT)})
         try:
             running = Server(office, port)
-            until(lambda: running.ask("{ assetNodes { id } }"))
+            until(lambda: process.poll() is not None or running.ask("{ workspaceOrError { __typename } }"))
+            assert running.ask("{ assetNodes { id } }"), (office.root / "server.log").read_text()
             yield running
         finally:
             process.send_signal(signal.SIGINT)
