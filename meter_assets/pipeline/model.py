@@ -34,10 +34,12 @@ class Rule:
 @dataclass(frozen=True)
 class Upstream:
     stage: str
-    # How many months before its own a stage may look.
+    # How many months before its own a stage may look; -1 is the month after.
     months_back: tuple[int, ...] = (0,)
     # Which of those count for a month, where the settings or the calendar decide.
     narrow: Callable[[Settings, date], Iterable[int]] | None = None
+    # Or where the data decide: a query, of $month and $timezone, for the months that count.
+    narrow_sql: str = ""
     # The stage lists the rows it takes among its own inputs, so a new upstream calculation alone changes nothing.
     by_content: bool = False
 
@@ -58,7 +60,8 @@ class Stage:
     # They may read deliveries, the registry, ledgers, and the tables of this stage and those upstream of it.
     inputs: Mapping[str, str] = field(default_factory=dict)
     settings: tuple[type[Section], ...] = ()
-    # A query, of $timezone, for the months it has work in. By default those of its same-month upstream stages.
+    # A query, of $timezone, for the months it has work in. By default those of its same-month upstream stages,
+    # which the query may take as the list $upstream_months.
     months_sql: str = ""
     # The $timezone of those queries, for a subject with a zone of its own.
     timezone: Callable[[Settings], str] = attrgetter("timezone")

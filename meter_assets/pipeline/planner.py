@@ -1,6 +1,6 @@
 """Which months of which stages are out of date, judged by the content of their inputs."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal
@@ -30,19 +30,26 @@ class Planner:
         self.db, self.stages, self.settings = db, catalog.stages, settings
         self._months: dict[str, set[date]] = {}
         self._fingerprints: dict[tuple[str, date], str] = {}
+        self._narrowed: dict[tuple[str, date], list[tuple[Upstream, date]]] = {}
         self._states: dict[tuple[str, date], MonthState | None] = {}
         self._latest: dict[tuple[str, date], tuple[str, str, str]] = {}
         self.forget()
 
     def forget(self, stage: str | None = None, since: date = date.min) -> None:
         """Drop what may have changed: one stage and its dependants from a month on, or everything."""
-        affected = {stage} if stage else set(self.stages)
+        affected = {stage: since} if stage else dict.fromkeys(self.stages, date.min)
         for name, candidate in self.stages.items():
-            if any(upstream.stage in affected for upstream in candidate.upstream):
-                affected.add(name)
+            for upstream in candidate.upstream:
+                if upstream.stage in affected:
+                    # A stage that looks ahead is affected in earlier months too.
+                    first = affected[upstream.stage] if min(upstream.months_back) >= 0 else date.min
+                    affected[name] = min(first, affected.get(name, first))
         self._months = {name: months for name, months in self._months.items() if name not in affected}
         self._fingerprints = {
-            key: value for key, value in self._fingerprints.items() if key[0] not in affected or key[1] < since
+            key: value for key, value in self._fingerprints.items() if key[1] < affected.get(key[0], date.max)
+        }
+        self._narrowed = {
+            key: value for key, value in self._narrowed.items() if key[1] < affected.get(key[0], date.max)
         }
         self.read_ledger()
 
@@ -58,11 +65,11 @@ class Planner:
         """The months in which a stage has work."""
         if name not in self._months:
             stage = self.stages[name]
+            months = set().union(*(self.months(up.stage) for up in stage.upstream if up.months_back == (0,)))
             if stage.months_sql:
-                rows = execute(self.db, stage.months_sql, timezone=stage.timezone(self.settings)).fetchall()
+                zone = stage.timezone(self.settings)
+                rows = execute(self.db, stage.months_sql, timezone=zone, upstream_months=sorted(months)).fetchall()
                 months = {month for (month,) in rows if month and month >= self.settings.first_month}
-            else:
-                months = set().union(*(self.months(up.stage) for up in stage.upstream if up.months_back == (0,)))
             self._months[name] = months
         return self._months[name]
 
@@ -96,7 +103,7 @@ class Planner:
         return [state for state in states if state and state.state != "current"]
 
     def survey(self) -> list[MonthState]:
-        """Every month of every stage, in the order in which they can be settled."""
+        """Every month of every stage, by month and then in dependency order."""
         months = set().union(*map(self.months, self.stages)) | {month for _, month in self._latest}
         return [state for month in sorted(months) for name in self.stages if (state := self.state(name, month))]
 
@@ -106,9 +113,12 @@ class Planner:
         if months is None:
             return [state for state in survey if state.state != "current"]
         wanted = {state for state in survey if state.month in months}
-        for state in reversed(survey):
-            if state in wanted:
-                wanted.update(self.unready_upstream(state.stage, state.month))
+        unexplored = list(wanted)
+        while unexplored:
+            state = unexplored.pop()
+            needed = set(self.unready_upstream(state.stage, state.month)) - wanted
+            wanted |= needed
+            unexplored += needed
         return [state for state in survey if state in wanted]
 
     def _judge(self, name: str, month: date) -> MonthState | None:
@@ -128,10 +138,20 @@ class Planner:
             return MonthState(month, name, "out_of_date", fingerprint, "its inputs have changed")
         return MonthState(month, name, "failed" if status == "failed" else "current", fingerprint, error)
 
-    def _upstream_months(self, stage: Stage, month: date) -> Iterator[tuple[Upstream, date]]:
-        for upstream in stage.upstream:
-            for back in upstream.narrow(self.settings, month) if upstream.narrow else upstream.months_back:
-                yield upstream, add_months(month, -back)
+    def _upstream_months(self, stage: Stage, month: date) -> list[tuple[Upstream, date]]:
+        if (stage.name, month) not in self._narrowed:
+            self._narrowed[stage.name, month] = [
+                (upstream, other) for upstream in stage.upstream for other in self._narrow(stage, upstream, month)
+            ]
+        return self._narrowed[stage.name, month]
+
+    def _narrow(self, stage: Stage, upstream: Upstream, month: date) -> list[date]:
+        steps = upstream.narrow(self.settings, month) if upstream.narrow else upstream.months_back
+        months = [add_months(month, -back) for back in steps]
+        if not upstream.narrow_sql:
+            return months
+        rows = execute(self.db, upstream.narrow_sql, month=month, timezone=stage.timezone(self.settings)).fetchall()
+        return [other for other in months if (other,) in rows]
 
     def _digest_inputs(self, stage: Stage, month: date) -> list[tuple[str, int]]:
         """A sum of row hashes ignores their order. An input without rows counts as one that does not exist."""

@@ -86,9 +86,26 @@ class Session:
             and (force or state.state != "current")
             and not self._is_stuck(state, attempted)
         ]:
-            stages = [state.stage for state in due if state.month == due[0].month]
-            attempted.update((name, due[0].month) for name in stages)
-            self.executor(self, due[0].month, stages)
+            month, stages = self._next_batch(due)
+            before = len(self.outcomes)
+            self.executor(self, month, stages)
+            outcomes = self.outcomes[before:]
+            if any(outcome.error for outcome in outcomes):
+                # Dagster skips all that follows a failed asset, even what builds on another month of it.
+                stages = [outcome.stage for outcome in outcomes]
+            attempted.update((name, month) for name in stages)
+
+    def _next_batch(self, due: list[MonthState]) -> tuple[date, list[str]]:
+        """The earliest month with stages that wait for no other month, and those stages."""
+        waiting = set(due)
+        for month, states in groupby(due, lambda state: state.month):
+            ready: list[MonthState] = []
+            for state in states:
+                if waiting.intersection(self.planner.unready_upstream(state.stage, month)).issubset(ready):
+                    ready.append(state)
+            if ready:
+                return month, [state.stage for state in ready]
+        raise RuntimeError("The stages wait for each other's months in a circle")
 
     def _is_stuck(self, state: MonthState, attempted: set[tuple[str, date]]) -> bool:
         """Whether it builds on something that this run has already tried in vain."""
