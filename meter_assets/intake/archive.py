@@ -50,7 +50,7 @@ class Archive:
     def __init__(self, folder: DataFolder, recorded: Collection[str]) -> None:
         self.folder, self.root, self.recorded = folder, folder.archive, set(recorded)
         self.new: dict[str, Path] = {}
-        self.shelves: set[str] = set()
+        self.shelves: dict[str, Path] = {}
 
     def copy(self, path: Path, *, unless_written: bool = False) -> Copy:
         with _open_regular(path) as file:
@@ -83,12 +83,12 @@ class Archive:
 
     def _vacancy(self, sha256: str) -> Path | None:
         """Where to write, unless it is there. A copy that no delivery records may be half of one, and is replaced."""
-        target = self.root.joinpath(sha256[:2], sha256)
+        if sha256[:2] not in self.shelves:
+            self.shelves[sha256[:2]] = self.root / sha256[:2]
+            self.shelves[sha256[:2]].mkdir(parents=True, exist_ok=True)
+        target = self.shelves[sha256[:2]] / sha256
         if sha256 in self.new or (sha256 in self.recorded and target.exists()):
             return None
-        if sha256[:2] not in self.shelves:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            self.shelves.add(sha256[:2])
         self.new[sha256] = target
         return target
 

@@ -28,6 +28,7 @@ ARROW_TYPES = {
     INSTANT: pyarrow.timestamp("us", "UTC"),
 }
 INSTANT_RANGE = [datetime(year, 1, 1, tzinfo=UTC).timestamp() * 1e6 for year in (FIRST_YEAR, LAST_YEAR + 1)]
+ROW_GROUP = 122_880
 UNTIDY = f"^[{BLANKS}\"=']|[{BLANKS}]$|^$"
 
 
@@ -79,13 +80,25 @@ def load_canonical(db: Connection, grids: Mapping[int, Grid], kind: Kind) -> dic
             except (pyarrow.ArrowException, OSError):
                 continue
 
-    # One file may be huge, and is streamed. Several are small, and DuckDB is quicker with them in one piece.
-    rows = pyarrow.RecordBatchReader.from_batches(schema, batches())
-    db.register("intake_batches", rows if len(grids) == 1 else rows.read_all().combine_chunks())
+    db.register("intake_batches", pyarrow.RecordBatchReader.from_batches(schema, _row_groups(batches())))
     db.execute(f"INSERT INTO {kind.table.name} BY NAME FROM intake_batches")
     db.unregister("intake_batches")
     delete_rows(db, kind.table.name, begun - counts.keys())
     return counts
+
+
+def _row_groups(batches: Batches) -> Batches:
+    """Batches of the size that DuckDB stores, which it then writes once and need not merge."""
+    pending, count = [], 0
+    for batch in batches:
+        pending.append(batch)
+        count += len(batch)
+        while count >= ROW_GROUP:
+            rows = pyarrow.Table.from_batches(pending)
+            yield from rows.slice(0, ROW_GROUP).combine_chunks().to_batches()
+            pending, count = rows.slice(ROW_GROUP).to_batches(), count - ROW_GROUP
+    if count:
+        yield from pyarrow.Table.from_batches(pending).combine_chunks().to_batches()
 
 
 def _checked(batches: Batches, columns: Mapping[str, Column], plan: Plan) -> Batches:

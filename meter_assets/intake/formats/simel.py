@@ -4,7 +4,7 @@ import io
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from meter_assets.common.errors import RejectedFileError
 from meter_assets.common.settings import Settings
@@ -16,16 +16,18 @@ from meter_assets.intake.settings import IntakeSettings
 from meter_assets.intake.text import survey
 from meter_assets.warehouse.sql import Connection, SqlFiles, execute, literal
 
+if TYPE_CHECKING:
+    import pyarrow
+
 SQL = SqlFiles("meter_assets.intake")
 TABLE_NAME = re.compile(r"\.(csv|tsv|txt|xlsx?|ods|parquet)$", re.IGNORECASE)
 FIRST_ROW = re.compile(rb"\s*[^;,\n]+;(11;)?\d{4}[/;-]")
-CHUNK_LINES = 500_000
 ESTIMATE_METHODS = "7, 8, 9, 10, 11, 22"
 MAGNITUDES = {"out": "ao_kwh", "in": "ai_kwh", **{f"q{n}": f"q{n}_kvarh" for n in range(1, 5)}}
 EPFPF_CODES = {"out": "AS", "in": "AE", **{f"q{n}": f"R{n}" for n in range(1, 5)}}
 
-# A file's id, the number of the first of some lines, and those lines.
-Piece = tuple[int, int, list[str]]
+# A file's id, the number of the first of some lines, and those lines in UTF-8.
+Piece = tuple[int, int, bytes]
 
 
 def _recognises(source: Source) -> bool:
@@ -69,13 +71,12 @@ def _chunks(files: Mapping[int, Source], layout: SimelLayout, problems: dict[int
     pieces: list[Piece] = []
     size = 0
     for file_id, source in files.items():
-        number = 1
         try:
-            for lines in _lines(source):
-                pieces.append((file_id, number, lines))
-                number, size = number + len(lines), size + len(lines)
+            for number, text in _pieces(source):
+                pieces.append((file_id, number, text))
+                size += len(text)
                 # An interval's magnitudes must meet in one query.
-                if size >= CHUNK_LINES and "magnitude" not in layout.names:
+                if size >= 2 * limits.BATCH_BYTES and "magnitude" not in layout.names:
                     yield pieces
                     pieces, size = [], 0
         except RejectedFileError as error:
@@ -84,39 +85,47 @@ def _chunks(files: Mapping[int, Source], layout: SimelLayout, problems: dict[int
         yield pieces
 
 
-def _lines(source: Source) -> Iterator[list[str]]:
-    content = source.content
-    if content is not None and len(content) <= limits.MAX_LINE_BYTES and content.isascii() and b"\0" not in content:
-        lines = content.decode("ascii").splitlines()
-        tail, is_closed = lines[-2:], content.endswith((b"\n", b"\r"))
-        yield lines
+def _pieces(source: Source) -> Iterator[tuple[int, bytes]]:
+    text = source.content or b""
+    if 0 < len(text) <= limits.MAX_LINE_BYTES and text.isascii() and b"\0" not in text:
+        if b"\r" in text:
+            text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        yield 1, text
     else:
-        facts, tail = survey(source, "iso8859-15"), []
-        is_closed = facts.ends_with_newline
-        with io.TextIOWrapper(source.open(), facts.encoding) as file:
-            while text := file.read(limits.SMALL_FILE_BYTES):
-                lines = (text + file.readline()).removesuffix("\n").split("\n")
-                tail = (tail + lines[-2:])[-2:]
-                yield lines
-    if not is_closed and len(tail) == 2 and 0 < tail[1].count(";") < tail[0].count(";") - 1:
-        raise RejectedFileError("the file ends in the middle of its last row, so it was cut short")
+        number, encoding = 1, survey(source, "iso8859-15").encoding
+        with io.TextIOWrapper(source.open(), encoding) as file:
+            while block := file.read(limits.SMALL_FILE_BYTES):
+                text = (block + file.readline()).encode()
+                yield number, text
+                number += text.count(b"\n")
+    if not text.endswith(b"\n") and b"\n" in text:
+        before, last = (line.count(b";") for line in text.rsplit(b"\n", 2)[-2:])
+        if 0 < last < before - 1:
+            raise RejectedFileError("the file ends in the middle of its last row, so it was cut short")
+
+
+def _numbered_lines(pieces: list[Piece]) -> "pyarrow.Table":
+    import numpy
+    import pyarrow.compute
+
+    file_ids, firsts, texts = zip(*pieces, strict=True)
+    lines = pyarrow.compute.split_pattern(pyarrow.array(texts, pyarrow.large_binary()), "\n")
+    starts = lines.offsets.to_numpy()
+    sizes = numpy.diff(starts)
+    table = pyarrow.table(
+        {
+            "file_id": numpy.repeat(numpy.array(file_ids, "int32"), sizes),
+            "file_row": (numpy.arange(starts[-1]) + numpy.repeat(firsts - starts[:-1], sizes)).astype("int32"),
+            "line": lines.values.view(pyarrow.large_string()),
+        }
+    )
+    # DuckDB gives each batch to one thread.
+    return pyarrow.Table.from_batches(table.to_batches(30_720), table.schema)
 
 
 def _parse(db: Connection, pieces: list[Piece], layout: SimelLayout, kind: Kind, settings: Settings) -> None:
     """Leaves the rows in simel_rows, and appends the good ones to the kind's table."""
-    import numpy
-    import pyarrow
-
-    file_ids, firsts, sizes = numpy.array([(n, first, len(lines)) for n, first, lines in pieces], "int32").T
-    offsets = numpy.repeat(firsts - (numpy.cumsum(sizes) - sizes), sizes)
-    table = pyarrow.table(
-        {
-            "file_id": numpy.repeat(file_ids, sizes),
-            "file_row": (numpy.arange(sizes.sum()) + offsets).astype("int32"),
-            "line": pyarrow.array([line for piece in pieces for line in piece[2]], pyarrow.string()),
-        }
-    )
-    db.register("simel_lines", pyarrow.Table.from_batches(table.to_batches(30_720), table.schema))
+    db.register("simel_lines", _numbered_lines(pieces))
     fields = ", ".join(f"{sql} AS {name}" for name, sql in _fields_sql(layout).items())
     script = SQL.text("simel_fields", fields=fields, pattern=literal(layout.pattern), zones=kind.zones_query)
     execute(db, script, timezone=settings.timezone)
@@ -153,11 +162,11 @@ def _fields_sql(layout: SimelLayout) -> dict[str, str]:
     cell = {name: f"f[{place}]" for place, name in enumerate(layout.names, start=1)}
 
     def energy(name: str) -> str:
-        value = f"try_cast(nullif({cell.get(name, 'NULL')}, '') AS DECIMAL(15,3))"
+        value = f"try_cast({cell.get(name, 'NULL')} AS DECIMAL(15,3))"
         return f"({value} * 0.001)::DECIMAL(18,3)" if layout.in_wh else f"{value}::DECIMAL(18,3)"
 
     def byte(name: str) -> str:
-        return f"coalesce(try_cast(nullif({cell[f'{name}_quality']}, '') AS INTEGER), 0)"
+        return f"coalesce(try_cast({cell[f'{name}_quality']} AS INTEGER), 0)"
 
     if "year" in cell:
         clock = f"{cell.get('hour', '0')} || ':' || lpad({cell.get('minute', literal(0))}, 2, '0') || ':00'"
@@ -178,7 +187,7 @@ def _fields_sql(layout: SimelLayout) -> dict[str, str]:
     if "in_quality" in cell:
         fields |= {"quality": f"{byte('in')} | {byte('out')}"} | {f"q{n}_quality": byte(f"q{n}") for n in range(1, 5)}
     if "method" in cell:
-        fields["is_estimate"] = f"try_cast(nullif({cell['method']}, '') AS INTEGER) IN ({ESTIMATE_METHODS})"
+        fields["is_estimate"] = f"try_cast({cell['method']} AS INTEGER) IN ({ESTIMATE_METHODS})"
     if "letter" in cell:
         fields["is_estimate"] = f"{cell['letter']} IN ('E', 'e')"
     return fields

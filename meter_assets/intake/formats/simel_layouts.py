@@ -90,7 +90,7 @@ LAYOUTS = {
 
 
 def family_of(name: str) -> str:
-    return re.split(r"[_.]", name, maxsplit=1)[0].upper()
+    return name.partition("_")[0].partition(".")[0].upper()
 
 
 def rank_of(*names: str) -> tuple[int | None, int | None]:
