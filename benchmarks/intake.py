@@ -36,7 +36,9 @@ UNTIDY = """SELECT meter_id, strftime(local, '%d/%m/%Y %H:%M') AS interval_start
 
 def write_table(inbox: Path, meters: int, select: str, separator: str) -> None:
     with closing(connect()) as db:
-        db.execute(f"COPY ({select} FROM ({ROWS.format(meters=meters)})) TO {literal(inbox / 'a.csv')} (SEP '{separator}')")
+        db.execute(
+            f"COPY ({select} FROM ({ROWS.format(meters=meters)})) TO {literal(inbox / 'a.csv')} (SEP '{separator}')"
+        )
 
 
 def write_p2d(inbox: Path, meters_a_file: int, days_a_file: int) -> None:

@@ -59,7 +59,7 @@ class Conversion:
         totals = {file_id: (count, local and not self.plan.timezone) for file_id, count, local in found}
         for file_id in grids.keys() - outcomes.keys():
             reading, (count, local) = grids[file_id].reading, totals.get(file_id, (0, False))
-            notes = (*reading.notes, *self.plan.notes, *self.notes[file_id])
+            notes = (*reading.notes, *self.plan.remarks, *self.notes[file_id])
             outcomes[file_id] = replace(reading, row_count=count, has_local_times=local, notes=notes)
         self.db.execute(";".join(f"DROP TABLE IF EXISTS temp.intake_{name}" for name in WORK_TABLES))
         return outcomes
@@ -189,6 +189,11 @@ class Conversion:
             f"year({stamp}.day) > {values.LAST_YEAR}": f"'is after {values.LAST_YEAR}'",
             f"{instant} IS NULL": "'does not exist in ' || c.zone || ', where the clocks go forward; check the time zone'",
         }
+        if self.plan.zone_title and not self.plan.timezone:
+            faults[f"{stamp}.is_local"] = literal(
+                f"has no offset, and the column {self.plan.zone_title!r} is not read: set a layout's timezone, "
+                "or list the column in intake.ignore_columns to keep the plant's"
+            )
         if column.name not in (END, self.kind.interval_column):
             faults[f"{stamp}.early_us < {stamp}.late_us"] = literal(f"{TWICE}; give it with its offset")
         elif not self.plan.labels:
@@ -242,7 +247,8 @@ class Conversion:
             value = f"v_{column.name}"
             selected[column.name] = values.energy_sql(column, value, "minutes") if field_.scale.is_power else value
         if self.kind.interval_column in selected:
-            selected |= {self.kind.interval_column: "make_timestamptz(at_us)", MINUTES: "minutes"}
+            start = "at_us - minutes * 60000000::BIGINT" if self.plan.labels == "end" else "at_us"
+            selected |= {self.kind.interval_column: f"make_timestamptz({start})", MINUTES: "minutes"}
         if self.plan.signed:
             net = selected["ao_kwh"]
             selected |= {"ao_kwh": f"if({net} < 0, 0, {net})", "ai_kwh": f"if({net} > 0, 0, -({net}))"}

@@ -27,6 +27,7 @@ TIME_TITLES = {
     ("", "date"): "date day fecha data intervaldate",
     ("", "time"): "time hour hora intervaltime",
 }
+ZONE_TITLES = {"timezone", "tz", "offset", "utcoffset"}
 TIME_PARTS = {title: part for part, titles in TIME_TITLES.items() for title in titles.split()}
 
 
@@ -55,12 +56,18 @@ class Plan:
     expansion: str = ""
     signed: bool = False
     timezone: str | None = None
+    # A column that seems to give each row's zone. It is not read, so local times cannot be trusted.
+    zone_title: str = ""
     minutes: int | None = None
     decimal_mark: DecimalMark | None = None
     # Whether 1.234 is a decimal where nothing else says, as it is between commas.
     presumes_point: bool = False
     date_order: DateOrder | None = None
     repeated_hour: RepeatedHour | None = None
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        return (*self.notes, *(_unit_note(field) for field in self.fields if field.scale != UNSCALED))
 
     def field(self, name: str) -> Field | None:
         return next((field for field in self.fields if field.name == name), None)
@@ -111,6 +118,8 @@ def plan_for(titles: Sequence[str], kind: Kind, ignore: Sequence[str] = (), give
     unknown, faults = {}, []
     for index, title in enumerate(titles):
         key = squash(title)
+        if key.removesuffix("utc") in (*TIME_PARTS, squash(kind.interval_column)) and key != "utc":
+            key = key.removesuffix("utc")
         name, scale = _spellings(kind).get(key, ("", None))
         if not key or index in taken or key in ignored or given.field(name):
             continue
@@ -144,8 +153,15 @@ def plan_for(titles: Sequence[str], kind: Kind, ignore: Sequence[str] = (), give
         raise RejectedFileError(*faults)
     notes = [f"ignored the columns {', '.join(unknown.values())}"] if unknown else []
     notes += {"end": ["times mark the end of each interval"], "": ["times taken as starts"]}.get(labels, [])
-    notes += [_unit_note(field) for field in fields.values() if field.scale != UNSCALED]
-    return replace(given, fields=tuple(fields.values()), labels=labels, notes=(*given.notes, *notes))
+    says_utc = any(squash(titles[index]).endswith("utc") for index in used)
+    return replace(
+        given,
+        fields=tuple(fields.values()),
+        labels=labels,
+        notes=tuple(notes),
+        timezone=given.timezone or ("UTC" if says_utc else None),
+        zone_title=next((title for title in unknown.values() if squash(title) in ZONE_TITLES), ""),
+    )
 
 
 def _place_in_time(fields: dict[str, Field], times: dict[tuple[str, str], int], name: str, labels: str) -> str:

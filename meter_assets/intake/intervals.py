@@ -1,4 +1,4 @@
-"""Placing typed rows in time: the repeated hour, numbered periods, interval lengths and end labels."""
+"""Placing typed rows in time: the repeated hour, numbered periods, and interval lengths."""
 
 from collections.abc import Collection
 
@@ -21,7 +21,7 @@ UNKNOWN_LENGTH = (
 
 
 def place_intervals(db: Connection, kind: Kind, plan: Plan, options: IntakeSettings) -> None:
-    """Leaves each row's start in intake_rows.at_us and, where known, its length in `minutes`."""
+    """Leaves each row's instant in intake_rows.at_us and, where known, its length in `minutes`."""
     if plan.field(PERIOD) and PERIOD not in kind.table.names:
         _count_periods(db, kind, plan)
         return
@@ -39,8 +39,6 @@ def place_intervals(db: Connection, kind: Kind, plan: Plan, options: IntakeSetti
             "minutes IS NULL AND file_id NOT IN (SELECT file_id FROM intake_rows WHERE problem NOTNULL)",
             UNKNOWN_LENGTH,
         )
-    if plan.labels == "end":
-        db.execute("UPDATE intake_rows SET at_us = at_us - minutes * 60000000::BIGINT")
     if MINUTES in kind.table.names and (lengths := ", ".join(map(str, kind.table.column(MINUTES).choices))):
         _blame(db, f"minutes NOT IN ({lengths})", f"its interval is not one of {lengths} minutes long")
 

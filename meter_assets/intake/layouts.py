@@ -9,7 +9,7 @@ from meter_assets.common.settings import Settings
 from meter_assets.intake.headers import END, PERIOD, Field, NoHeaderError, Plan, cell_field, date_and_time, plan_for
 from meter_assets.intake.kinds import Kind
 from meter_assets.intake.settings import IntakeSettings, Layout
-from meter_assets.intake.units import Scale, other_units, squash
+from meter_assets.intake.units import UNSCALED, Scale, other_units, squash
 from meter_assets.warehouse.sql import literal
 from meter_assets.warehouse.tables import DATE, INSTANT
 
@@ -65,7 +65,10 @@ def plan_layout(titles: Sequence[str], kind: Kind, layout: Layout, ignore: Seque
             if list(places) != order:
                 raise RejectedFileError(f"the columns of {wanted!r} are not for the same periods as the others")
             unnested.append(f"unnest([{', '.join(f'c{index}' for index in places.values())}]) AS each_{name}")
-            fields[name] = Field(name, f"each_{name}", tuple(places.values()))
+            scales = {_titled_unit(titles[index], name, kind) or UNSCALED for index in places.values()}
+            if len(scales) > 1:
+                raise RejectedFileError(f"the columns of {wanted!r} are in different units")
+            fields[name] = Field(name, f"each_{name}", tuple(places.values()), scales.pop())
         else:
             fields[name] = _named(titles, name, (wanted,) if isinstance(wanted, str) else wanted, kind)
     labels = _merge_times(fields, kind, layout)
@@ -84,8 +87,7 @@ def plan_layout(titles: Sequence[str], kind: Kind, layout: Layout, ignore: Seque
     plan = plan_for(titles, kind, (*ignore, *layout.ignore), given)
     if layout.signed and plan.field("ai_kwh"):
         raise RejectedFileError("the layout is signed, so the file cannot have ai_kwh as well")
-    notes = (*plan.notes, *(f"{name} converted from {unit}" for name, unit in layout.units.items()))
-    return replace(plan, notes=notes, fields=tuple(_with_unit(field, kind, layout) for field in plan.fields))
+    return replace(plan, fields=tuple(_with_unit(field, kind, layout) for field in plan.fields))
 
 
 def _with_unit(field: Field, kind: Kind, layout: Layout) -> Field:
@@ -108,12 +110,23 @@ def _find(titles: Sequence[str], wanted: str) -> int:
 def _named(titles: Sequence[str], name: str, wanted: Sequence[str], kind: Kind) -> Field:
     places = tuple(_find(titles, title) for title in wanted)
     if len(places) == 1:
-        return cell_field(name, places[0])
+        return cell_field(name, places[0], _titled_unit(titles[places[0]], name, kind))
     type_ = kind.table.column(name).type if name in kind.table.names else DATE if name == "date" else INSTANT
     if type_ == INSTANT and len(places) == 2:
         return date_and_time(name, *places)
     joiner = "-" if type_ == DATE else JOINER
     return Field(name, f" || '{joiner}' || ".join(f"c{place}" for place in places), places)
+
+
+def _titled_unit(title: str, name: str, kind: Kind) -> Scale | None:
+    """A unit that ends the title, as in "Output (MW)", holds unless the layout names another."""
+    scales = other_units(kind.table.column(name))[1] if name in kind.table.names else {}
+    words = re.findall(r"[^\W_]+|€", title)
+    endings = (squash("".join(words[-count:])) for count in (3, 2, 1))
+    return next(
+        (scales[unit] for unit in endings if unit in scales and (kind.interval_column or not scales[unit].is_power)),
+        None,
+    )
 
 
 def _series(titles: Sequence[str], pattern: str, layout: Layout) -> dict[str, int]:

@@ -204,3 +204,12 @@ def test_a_file_rejected_as_ambiguous_is_taken_once_a_setting_settles_it(office)
     assert take_in(office).rejected
     office.settings('[intake]\ndate_order = "dmy"')
     assert take_in(office).accepted
+
+
+def test_withdrawing_a_months_only_file_removes_its_invoice(office):
+    office.plants("A")
+    office.reads("month.csv", series("A-P", "2024-10"))
+    office.run()
+    office.act(withdraw_delivery, file="reads/month.csv", reason="another plant's")
+    office.run()
+    assert office.rows("FROM monthly_invoices") == office.rows("FROM validated_measures") == []

@@ -102,3 +102,8 @@ def test_a_wrong_layout_is_a_settings_error(office, line, cause):
     office.settings(f'[[intake.layouts]]\nfiles = "*"\n{line}')
     with pytest.raises(UsageError, match=cause):
         office.run()
+
+
+def test_a_unit_in_a_renamed_columns_title_counts():
+    settings = '[[layouts]]\nfiles = "*"\ncolumns = { ao_kwh = "Output (MWh)" }'
+    assert read("meter_id,interval_start,Output (MWh)\nM,2024-10-01,1.5\n", "ao_kwh", settings=settings) == [1500]

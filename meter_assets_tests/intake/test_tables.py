@@ -279,3 +279,10 @@ def test_what_a_format_extracts_takes_the_same_path():
     assert read("x", "interval_start, value", kind=kind) == [
         (start, value) for start in every(15, "2023-10-28 23:30", 10) for value in (1.234, 0.5)
     ]
+
+
+def test_what_a_file_says_of_its_zone_is_not_passed_over():
+    assert times("2024-10-01 00:00", title="Interval start (UTC)") == ["2024-10-01 00:00"]
+    text = "meter_id,interval_start,ao_kwh,timezone\nM,{},1,Asia/Tokyo\n"
+    assert "the column 'timezone' is not read" in rejection(text.format("2024-10-01 00:00"))
+    assert read(text.format(T), "ao_kwh") == [1]
