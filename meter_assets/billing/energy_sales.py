@@ -6,7 +6,7 @@ from meter_assets.billing.tables import APPLIED_PRICES, ENERGY_SALES
 from meter_assets.common.settings import Settings
 from meter_assets.intake.precedence import ranked
 from meter_assets.pipeline.findings import raise_findings_from
-from meter_assets.pipeline.model import Rule, Stage, Upstream
+from meter_assets.pipeline.model import ByPlant, Rule, Stage, Upstream
 from meter_assets.quality.expectations import Audit, zero
 from meter_assets.warehouse.sql import Connection, SqlFiles, execute
 
@@ -37,6 +37,18 @@ STAGE = Stage(
     ),
     upstream=(Upstream("frontier_totals"), Upstream("reconciliation")),
     inputs={"contracts": CONTRACT_PERIODS, "prices": SQL.text("price_files", contracts=CONTRACT_PERIODS)},
+    # With every contract in sight, each shard finds the same applied_prices.
+    by_plant=ByPlant(
+        (
+            "frontier_totals",
+            "frontier_months",
+            "operator_measures",
+            "reconciliation",
+            "reconciliation_intervals",
+            "billed_energy",
+        ),
+        whole=("contracts", "plants", "frontier_points", "frontier_codes", "delivered_prices", "deliveries"),
+    ),
     rules=(
         Rule("missing_price", "Put the price files for those days in inbox/prices.", approvable=False),
         Rule("missing_contract", "Add a contract for those days to registry/contracts.", approvable=False),

@@ -9,6 +9,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 
+def flush_to_disk(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
 @contextmanager
 def atomic_path(target: Path, *, durable: bool = False) -> Iterator[Path]:
     """Yield a scratch path that replaces `target` once the block has succeeded.
@@ -21,8 +26,7 @@ def atomic_path(target: Path, *, durable: bool = False) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
         yield scratch
         if durable:
-            with scratch.open("rb+") as file:
-                os.fsync(file.fileno())
+            flush_to_disk(scratch)
         scratch.replace(target)
     finally:
         scratch.unlink(missing_ok=True)

@@ -9,8 +9,10 @@ from typing import Any
 from meter_assets.common.files import digest
 from meter_assets.common.folder import DataFolder
 from meter_assets.common.settings import Settings
+from meter_assets.intake import limits
 from meter_assets.intake.archive import Archive, Copy
-from meter_assets.intake.kinds import Format, Kind, Reading, Source
+from meter_assets.intake.kinds import Format, Kind, Outcomes, Reading, Source
+from meter_assets.intake.reader import read_files
 from meter_assets.intake.rows import delete_rows, listed
 from meter_assets.intake.settings import IntakeSettings
 from meter_assets.warehouse.sql import Connection, execute, identifier, scalar
@@ -45,6 +47,22 @@ def described(reading: Reading) -> Delivery:
     }
 
 
+def load_files(db: Connection, sources: Mapping[int, Source], kind: Kind, settings: Settings) -> Outcomes:
+    """Append the rows of the files that can be read, and their spans."""
+    outcomes = read_files(db, sources, kind, settings)
+    if kind.time_column in kind.table.names:
+        code, time = identifier(kind.code_column) if kind.code_column else "NULL", identifier(kind.time_column)
+        execute(
+            db,
+            f"""INSERT INTO delivery_spans
+                SELECT file_id, $kind, {code}, min({time}), max({time}), count(*)
+                FROM {kind.table.name} WHERE {listed(sources)}
+                GROUP BY 1, 3, minute_of({time}) // {SPAN_MINUTES}""",
+            kind=kind.name,
+        )
+    return outcomes
+
+
 @dataclass(frozen=True)
 class Intake:
     """What one run's intake works with."""
@@ -75,18 +93,12 @@ class Intake:
             "reading": "",
         }
 
-    def record_spans(self, file_ids: Collection[int], kind: Kind) -> None:
-        if kind.time_column not in kind.table.names:
-            return
-        code, time = identifier(kind.code_column) if kind.code_column else "NULL", identifier(kind.time_column)
-        execute(
-            self.db,
-            f"""INSERT INTO delivery_spans
-                SELECT file_id, $kind, {code}, min({time}), max({time}), count(*)
-                FROM {kind.table.name} WHERE {listed(file_ids)}
-                GROUP BY 1, 3, minute_of({time}) // {SPAN_MINUTES}""",
-            kind=kind.name,
-        )
+    def batch_bytes(self, kind: Kind) -> int:
+        """How much to hand to `load` at a time."""
+        return limits.BATCH_BYTES
+
+    def load(self, sources: Mapping[int, Source], kind: Kind) -> Outcomes:
+        return load_files(self.db, sources, kind, self.settings)
 
     def remove_rows(self, file_ids: Collection[int], kind: Kind) -> None:
         for table in (kind.table.name, "delivery_spans"):

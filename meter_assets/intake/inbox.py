@@ -12,14 +12,11 @@ from typing import Any
 
 from meter_assets.common.errors import RejectedFileError
 from meter_assets.common.folder import file_stamp, visible_files
-from meter_assets.intake import limits
 from meter_assets.intake.archive import Archive, Copy, StillWrittenError, content_hash
 from meter_assets.intake.deliveries import Delivery, Intake, printable, subfolder
 from meter_assets.intake.kinds import Kind, Outcomes, Reading, Source
-from meter_assets.intake.reader import read_files
 from meter_assets.intake.repeats import Repeats
 from meter_assets.intake.rereading import read_again
-from meter_assets.intake.rows import delete_rows
 from meter_assets.intake.settings import IntakeSettings
 from meter_assets.intake.tables import DELIVERIES, INBOX_FILES
 from meter_assets.intake.unpacking import unpack
@@ -136,7 +133,7 @@ class _Taker:
             progress(f"Reading {waiting[-1][1]['path']}" + (f" and {len(waiting) - 1:,} more" if waiting[1:] else ""))
             with TemporaryDirectory(dir=self.intake.folder.scratch) as scratch:
                 arrivals, size = [], 0
-                while waiting and size < limits.BATCH_BYTES:
+                while waiting and size < self.intake.batch_bytes(self.kind):
                     if arrival := self._receive(*waiting.pop(), Path(scratch)):
                         arrivals.append(arrival)
                         size += sum(member.source.size for member in arrival.members)
@@ -166,14 +163,13 @@ class _Taker:
     def _load(self, arrivals: list[_Arrival]) -> None:
         db, kind = self.intake.db, self.kind
         members = [member for arrival in arrivals for member in arrival.members if not member.withdrawn]
-        outcomes = read_files(db, {member.file_id: member.source for member in members}, kind, self.intake.settings)
+        outcomes = self.intake.load({member.file_id: member.source for member in members}, kind)
         digests = self.intake.row_digests(self._lookalikes(members), kind)
         new = [delivery for arrival in arrivals for delivery in self._judge(arrival, outcomes, digests)]
         kept = {delivery["file_id"] for delivery in new}
-        delete_rows(
-            db, kind.table.name, [n for n, found in outcomes.items() if isinstance(found, Reading) and n not in kept]
+        self.intake.remove_rows(
+            [n for n, found in outcomes.items() if isinstance(found, Reading) and n not in kept], kind
         )
-        self.intake.record_spans(kept, kind)
         under = self.intake.circumstances(new, kind)
         insert_records(db, DELIVERIES, (delivery | {"read_under": under[delivery["file_id"]]} for delivery in new))
 

@@ -10,7 +10,6 @@ from meter_assets.common.files import digest
 from meter_assets.intake.archive import archived_path, content_hash
 from meter_assets.intake.deliveries import Delivery, Intake, delivered_path, described, subfolder
 from meter_assets.intake.kinds import Kind, Source
-from meter_assets.intake.reader import read_files
 from meter_assets.intake.rows import listed
 from meter_assets.intake.tables import DELIVERIES
 from meter_assets.intake.unpacking import unpack
@@ -30,8 +29,7 @@ def read_again(intake: Intake, kind: Kind, accepted: list[Delivery]) -> None:
     before = intake.row_digests(stale, kind)
     intake.remove_rows(stale, kind)
     with TemporaryDirectory(dir=intake.folder.scratch) as scratch:
-        outcomes = read_files(intake.db, dict(_sources(intake, stale, Path(scratch))), kind, intake.settings)
-    intake.record_spans(stale, kind)
+        outcomes = intake.load(dict(_sources(intake, stale, Path(scratch))), kind)
     after, problems = intake.row_digests(stale, kind), []
     for file_id, delivery in stale.items():
         outcome = outcomes[file_id]

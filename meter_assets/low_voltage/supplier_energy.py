@@ -32,9 +32,6 @@ def write_daily_files(db: Connection, month: date, settings: Settings, reports: 
             written.append(write_csv(folder / f"supplier_{safe_name(supplier)}" / f"{day}.csv", header, own))
             everyone += own
         written.append(write_csv(folder / "market_operator" / f"{day}.csv", header, everyone))
-    # After a correction, a file of a day or supplier that is no longer settled must not be sent.
-    for stale in set(folder.glob("*/????-??-??.csv")) - set(written):
-        stale.unlink()
     return written[::-1]
 
 

@@ -3,6 +3,7 @@
 from datetime import date
 
 from meter_assets.common.settings import Settings
+from meter_assets.metering.by_plant import reading
 from meter_assets.metering.kinds import FRONTIER_POINTS, MAGNITUDES
 from meter_assets.metering.tables import FRONTIER_MONTHS, FRONTIER_TOTALS
 from meter_assets.pipeline.findings import raise_findings_from
@@ -45,6 +46,7 @@ STAGE = Stage(
     ),
     upstream=(Upstream("net_values"),),
     inputs={"frontier_points": in_force(FRONTIER_POINTS, *DEFINING_COLUMNS)},
+    by_plant=reading("validated_measures", "net_values", "point_months"),
     rules=(
         Rule("formula_undefined", "Look at the interval with `meter-assets explain`, and review the formula."),
         Rule("unused_point", "Add the point to a frontier in registry/frontier_points, or end its validity."),

@@ -3,6 +3,7 @@
 from datetime import date
 
 from meter_assets.common.settings import Settings
+from meter_assets.metering.by_plant import reading
 from meter_assets.metering.kinds import LOSS_COEFFICIENTS
 from meter_assets.metering.tables import APPLIED_COEFFICIENTS, NET_VALUES
 from meter_assets.pipeline.findings import raise_findings_from
@@ -36,5 +37,6 @@ STAGE = Stage(
     ),
     upstream=(Upstream("validated_measures"),),
     inputs={"loss_coefficients": in_force(LOSS_COEFFICIENTS)},
+    by_plant=reading("validated_measures", "point_months", "loss_coefficients"),
     rules=(Rule("reversed_coefficient", "Check that the AO and AI coefficients are not swapped."),),
 )

@@ -27,10 +27,8 @@ def draft_objections(db: Connection, month: date, rules: ReconciliationSettings)
 
 
 def write_objection_file(db: Connection, month: date, settings: Settings, folder: Path) -> list[Path]:
-    """The file is named for its earliest deadline, and replaces any earlier draft."""
+    """The file is named for its earliest deadline."""
     drafts = records(db, "FROM objections WHERE month = $month ORDER BY frontier_id", month=month)
-    for outdated in folder.glob("OBCIL_*_draft_due_*"):
-        outdated.unlink()
     if not drafts:
         return []
     reason = settings.of(ReconciliationSettings).objection_reason

@@ -5,6 +5,7 @@ from datetime import date
 from meter_assets.common.months import add_months
 from meter_assets.common.settings import Settings
 from meter_assets.intake.precedence import ranked
+from meter_assets.metering.by_plant import reading
 from meter_assets.metering.frontier_totals import DEFINING_COLUMNS
 from meter_assets.metering.kinds import FRONTIER_POINTS, MEASURING_POINTS, OPERATOR
 from meter_assets.metering.operator_tables import OPERATOR_MEASURES
@@ -52,6 +53,7 @@ STAGE = Stage(
         "zones": "SELECT frontier_id, timezone FROM frontier_codes WHERE in_force(valid_from, valid_to, $month)",
     },
     months_sql=months_delivered(OPERATOR),
+    by_plant=reading("delivered_operator_measures", "delivery_spans"),
     rules=(
         Rule("unknown_frontier", "Add this code to its frontier point in registry/frontier_points."),
         Rule("conflicting_operator_measures", "Deliver the right figures in a new file, or withdraw the wrong file."),

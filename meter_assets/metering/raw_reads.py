@@ -4,6 +4,7 @@ from datetime import date
 
 from meter_assets.common.months import add_months
 from meter_assets.common.settings import Settings
+from meter_assets.metering.by_plant import reading
 from meter_assets.metering.kinds import MANUAL_ENTRIES, OPERATOR, READS
 from meter_assets.metering.sources import resolve_meter_sources, unplaced_rows_sql
 from meter_assets.metering.tables import READ_SOURCES, SUPERSEDED_READS
@@ -49,6 +50,9 @@ STAGE = Stage(
     months_sql=f"""{months_delivered(READS)} UNION {months_delivered(OPERATOR)}
         UNION SELECT local_month(interval_start, timezone)
         FROM manual_entries JOIN ({MANUAL_ENTRIES.zones_sql}) ON code = point_id""",
+    by_plant=reading("delivered_reads", "delivery_spans", "raw_reads"),
+    row_count_sql="""SELECT coalesce(sum(row_count), 0) - (SELECT count(*) FROM superseded_reads WHERE month = $month)
+                     FROM read_sources WHERE month = $month""",
     rules=(
         Rule("unknown_meter", "Add the meter, or this code for it, to registry/meters."),
         Rule("conflicting_reads", "Deliver the right values in a new file, or withdraw the wrong file."),

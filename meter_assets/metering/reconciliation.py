@@ -3,6 +3,7 @@
 from datetime import date
 
 from meter_assets.common.settings import Settings
+from meter_assets.metering.by_plant import reading
 from meter_assets.metering.kinds import FRONTIER_POINTS, OPERATOR
 from meter_assets.metering.objections import draft_objections, write_objection_file
 from meter_assets.metering.operator_tables import OBJECTIONS, RECONCILIATION, RECONCILIATION_INTERVALS
@@ -56,6 +57,9 @@ STAGE = Stage(
     inputs={"frontier_points": in_force(FRONTIER_POINTS, "frontier_id", "read_by")},
     settings=(ReconciliationSettings,),
     months_sql=months_delivered(OPERATOR),
+    by_plant=reading(
+        "net_values", "frontier_totals", "frontier_months", "operator_measures", "formula_history", "billed_energy"
+    ),
     rules=(
         Rule(
             "operator_difference", "Send the draft objection in the month's reports, or approve the operator's figures."

@@ -4,6 +4,7 @@ from datetime import date, timedelta
 
 from meter_assets.common.months import add_months
 from meter_assets.common.settings import Settings
+from meter_assets.metering.by_plant import reading
 from meter_assets.metering.kinds import MEASURING_POINTS, METERS, PLANTS, READS
 from meter_assets.metering.settings import ValidationSettings
 from meter_assets.metering.sources import limit_scans, resolve_meter_sources
@@ -97,6 +98,7 @@ STAGE = Stage(
         "neighbouring_months": SQL.text("neighbouring_inputs"),
     },
     settings=(ValidationSettings,),
+    by_plant=reading("delivered_reads", "read_sources", "superseded_reads", "manual_entries"),
     rules=(
         Rule("too_many_invalid", "Have the principal meter read again, or approve the substituted values."),
         Rule("meter_deviation", "Have both meters checked, or approve the principal's values."),

@@ -7,8 +7,9 @@ import dagster as dg
 
 from meter_assets.common.months import month_label, parse_month
 from meter_assets.orchestration.metadata import column_schema, result_metadata, verdict_metadata
+from meter_assets.pipeline.computing import audits_of
 from meter_assets.pipeline.model import Catalog, Stage, Upstream
-from meter_assets.pipeline.runner import Outcome, audits_of, run_stage, stored_outcome
+from meter_assets.pipeline.runner import Outcome, run_stage, stored_outcome
 from meter_assets.pipeline.session import Session
 
 GATE = "gate"

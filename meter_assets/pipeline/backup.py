@@ -9,10 +9,12 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 from meter_assets.common.errors import UsageError
 from meter_assets.common.files import atomic_path
 from meter_assets.common.folder import DataFolder, file_stamp, visible_files
+from meter_assets.pipeline.model import Catalog
 from meter_assets.pipeline.session import Progress, exclusive
 from meter_assets.warehouse.connection import connect
+from meter_assets.warehouse.parts import arrange_storage
 from meter_assets.warehouse.publish import publish
-from meter_assets.warehouse.schema import refuse_newer_format
+from meter_assets.warehouse.schema import refuse_newer_format, view_names
 
 MARK = b"meter-assets backup"
 STAGING = ".restoring"
@@ -48,7 +50,7 @@ def write_backup(folder: DataFolder, target: Path, progress: Progress = lambda m
     return len(paths)
 
 
-def restore_backup(source: Path, folder: DataFolder) -> None:
+def restore_backup(source: Path, folder: DataFolder, catalog: Catalog) -> None:
     """Unpacked and checked aside; settings.toml arrives last, and only then is the folder a data folder."""
     if folder.root.exists() and any(path.name != STAGING for path in folder.root.iterdir()):
         raise UsageError(
@@ -63,9 +65,14 @@ def restore_backup(source: Path, folder: DataFolder) -> None:
             backup.extractall(staged.root)
         with closing(connect(staged.working_database)) as db:
             refuse_newer_format(db)
-        publish(staged)
-        for path in sorted(staged.root.iterdir(), key=lambda path: path == staged.settings):
+        for path in set(staged.root.iterdir()) - {staged.settings}:
             path.rename(folder.root / path.name)
+        with closing(connect(folder.working_database)) as db:
+            in_parquet = any(table.name in view_names(db) for table in catalog.interval_tables)
+            arrange_storage(db, catalog.interval_tables, folder.intervals, in_parquet=in_parquet)
+            db.execute("CHECKPOINT")
+        publish(folder)
+        staged.settings.rename(folder.settings)
     except (BadZipFile, zlib.error, EOFError) as error:
         raise UsageError(f"{source} is damaged, and nothing was restored: {error}") from None
     finally:

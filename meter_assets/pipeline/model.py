@@ -17,7 +17,9 @@ from meter_assets.intake.kinds import Kind
 from meter_assets.intake.layouts import check_layouts
 from meter_assets.intake.settings import IntakeSettings
 from meter_assets.pipeline import tables as pipeline_tables
+from meter_assets.pipeline.cluster.settings import ClusterSettings
 from meter_assets.quality.expectations import Audit
+from meter_assets.warehouse.parts import INTERVAL_PARTS
 from meter_assets.warehouse.sql import Connection
 from meter_assets.warehouse.tables import Table
 
@@ -42,6 +44,16 @@ class Upstream:
     narrow_sql: str = ""
     # The stage lists the rows it takes among its own inputs, so a new upstream calculation alone changes nothing.
     by_content: bool = False
+
+
+@dataclass(frozen=True)
+class ByPlant:
+    """Says that a stage, and its gate's queries, give the same rows on each shard of plants alone as on all at once."""
+
+    # The tables and views it reads, of which a shard gets its own plants' rows.
+    tables: tuple[str, ...]
+    # Those that every shard needs whole.
+    whole: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -70,6 +82,9 @@ class Stage:
     documents: Callable[[Connection, date, Settings, Path], Iterable[Path]] | None = None
     # Markdown by title, such as plots, for the asset's page.
     metadata: Callable[[Connection, date, Settings], Mapping[str, str]] | None = None
+    by_plant: ByPlant | None = None
+    # A query of $month, where counting the rows of the main table is dear.
+    row_count_sql: str = ""
     # Raise it with a correction to the calculation, so that settled months become out of date.
     revision: int = 1
 
@@ -112,6 +127,10 @@ class Subject:
     demo: Callable[[DataFolder], None] | None = None
     # TOML sections that its demo adds to settings.toml.
     demo_settings: str = ""
+    # Its tables with a row for each interval of a plant, which a cluster keeps in Parquet.
+    interval_tables: tuple[Table, ...] = ()
+    # A query of (key_column, key_value, plant_id), saying which plants each identifier concerns.
+    shard_keys_sql: str = ""
     # Also settled every day, for the month in progress.
     daily: bool = False
 
@@ -129,12 +148,16 @@ class Catalog:
 
     @cached_property
     def tables(self) -> dict[str, Table]:
-        tables = [*intake_tables.TABLES, *pipeline_tables.TABLES]
+        tables = [*intake_tables.TABLES, *pipeline_tables.TABLES, INTERVAL_PARTS]
         for subject in self.subjects:
             tables += [kind.table for kind in subject.kinds]
             tables += [table for stage in subject.stages for table in stage.outputs]
             tables += subject.tables
         return {table.name: table for table in tables}
+
+    @cached_property
+    def interval_tables(self) -> list[Table]:
+        return [table for subject in self.subjects for table in subject.interval_tables]
 
     @cached_property
     def sections(self) -> list[type[Section]]:
@@ -144,6 +167,7 @@ class Catalog:
             AutomationSettings,
             SmtpSettings,
             EngineSettings,
+            ClusterSettings,
         ]
 
     def kinds(self, area: str | None = None) -> list[Kind]:

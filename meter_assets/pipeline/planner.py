@@ -86,7 +86,7 @@ class Planner:
             self._fingerprints[name, month] = digest(
                 stage.revision,
                 stage.timezone(self.settings),
-                [self.settings.of(section).model_dump_json() for section in stage.settings],
+                [self.settings.of(section).model_dump_json(exclude_defaults=True) for section in stage.settings],
                 self._digest_inputs(stage, month),
                 [entry for entry in above if entry[2] != NO_INPUT],
             )

@@ -1,7 +1,6 @@
 """Write, audit, commit: a stage replaces its month in one transaction, and only if its gate passes."""
 
 import time
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import date
 from pathlib import Path
@@ -11,24 +10,16 @@ import duckdb
 
 from meter_assets.common.errors import MeterAssetsError
 from meter_assets.common.months import month_label
+from meter_assets.pipeline.computing import audits_of, compute_month
 from meter_assets.pipeline.model import Stage
 from meter_assets.pipeline.planner import NO_INPUT
 from meter_assets.pipeline.storage_errors import is_storage_error
 from meter_assets.pipeline.tables import CALCULATIONS, QUALITY_RESULTS
-from meter_assets.quality.expectations import Audit, zero
-from meter_assets.quality.gate import Verdict, run_gate
-from meter_assets.quality.structure import structural_audit
-from meter_assets.warehouse.sql import Connection, execute, identifier, insert_records, scalar, transaction
+from meter_assets.quality.gate import Verdict, judge_batches
+from meter_assets.warehouse.sql import Connection, execute, insert_records, scalar, transaction
 
 if TYPE_CHECKING:
     from meter_assets.pipeline.session import Session
-
-DECLARED_FINDINGS = Audit(
-    "findings",
-    """SELECT rule, count_if(stage IS NULL OR severity NOT IN ('hold', 'warning') OR message IS NULL) AS malformed
-       FROM findings LEFT JOIN finding_rules USING (rule) WHERE month = $month GROUP BY rule""",
-    zero("Every finding has a declared rule, a severity and a message", "malformed"),
-)
 
 
 @dataclass
@@ -68,9 +59,10 @@ def _replace_month(session: "Session", stage: Stage, month: date, fingerprint: s
     outcome = Outcome(stage.name, month, "cleared" if fingerprint == NO_INPUT else "passed")
     try:
         with transaction(db):
-            _delete_month(db, stage, month)
+            _delete_month(session, stage, month)
             if outcome.status == "passed":
                 _write_and_audit(session, stage, outcome)
+            _remove_outdated_documents(session, outcome)
             # Taken afresh, since which inputs matter can depend on the result: a gap at the month's edge.
             session.planner.forget(stage.name, month)
             _record(session, outcome, session.planner.fingerprint(stage.name, month), started)
@@ -91,36 +83,37 @@ def _replace_month(session: "Session", stage: Stage, month: date, fingerprint: s
 
 def _write_and_audit(session: "Session", stage: Stage, outcome: Outcome) -> None:
     db, month = session.db, outcome.month
-    stage.compute(db, month, session.settings)
-    drop_temporary_tables(db)
-    outcome.verdicts = run_gate(db, month, audits_of(stage))
+    if session.cluster and stage.by_plant:
+        computed = session.cluster.compute_month(stage, month)
+    else:
+        computed = compute_month(db, stage, month, session.settings)
+    outcome.verdicts = judge_batches(audits_of(stage), computed.batches)
     failures = [verdict for verdict in outcome.verdicts if verdict.outcome != "passed"]
     if failures:
         raise _GateFailedError("; ".join(f"not so: {verdict.meaning} ({verdict.detail})" for verdict in failures))
-    outcome.row_count = scalar(db, f"SELECT count(*) FROM {stage.name} WHERE month = $month", month=month)
+    outcome.row_count = computed.row_count
     if stage.documents:
         # Before the commit, so that a month that counts as settled never lacks them.
         outcome.documents = list(stage.documents(db, month, session.settings, session.folder.reports(month)))
 
 
-def audits_of(stage: Stage) -> Sequence[Audit]:
-    return (structural_audit(stage.outputs), *stage.gate, *([DECLARED_FINDINGS] if stage.rules else []))
-
-
-def _delete_month(db: Connection, stage: Stage, month: date) -> None:
+def _delete_month(session: "Session", stage: Stage, month: date) -> None:
+    db = session.db
     for table in stage.outputs:
-        execute(db, f"DELETE FROM {table.name} WHERE month = $month", month=month)
+        if session.cluster and session.cluster.holds(table):
+            session.cluster.delete_month(table, month)
+        else:
+            execute(db, f"DELETE FROM {table.name} WHERE month = $month", month=month)
     rules = [rule.name for rule in stage.rules]
     execute(db, "DELETE FROM findings WHERE month = $month AND list_contains($rules, rule)", month=month, rules=rules)
 
 
-def drop_temporary_tables(db: Connection) -> None:
-    temporary = db.execute(
-        """SELECT 'VIEW', view_name FROM duckdb_views() WHERE temporary AND NOT internal
-           UNION ALL SELECT 'TABLE', table_name FROM duckdb_tables() WHERE temporary"""
-    ).fetchall()
-    for sort, name in temporary:
-        db.execute(f"DROP {sort} IF EXISTS temp.{identifier(name)}")
+def _remove_outdated_documents(session: "Session", outcome: Outcome) -> None:
+    """Such as the file of a supplier that the month no longer has."""
+    query = "SELECT DISTINCT unnest(documents) FROM calculations WHERE stage = $stage AND month = $month"
+    earlier = execute(session.db, query, stage=outcome.stage, month=outcome.month).fetchall()
+    for path in {session.folder.root / name for (name,) in earlier} - set(outcome.documents):
+        path.unlink(missing_ok=True)
 
 
 def _record(session: "Session", outcome: Outcome, fingerprint: str, started: float) -> None:
@@ -133,6 +126,7 @@ def _record(session: "Session", outcome: Outcome, fingerprint: str, started: flo
         "calculated_at": session.now(),
         "seconds": time.perf_counter() - started,
         "row_count": outcome.row_count,
+        "documents": [session.folder.relative(path) for path in outcome.documents] or None,
         "error": outcome.error,
     }
     insert_records(session.db, CALCULATIONS, [about | calculation])

@@ -19,6 +19,8 @@ from meter_assets.common.settings import EngineSettings, Settings
 from meter_assets.intake.deliveries import Intake
 from meter_assets.intake.inbox import InboxReport, take_in
 from meter_assets.intake.registry import load_registry
+from meter_assets.pipeline.cluster.coordinator import Cluster, ClusterIntake
+from meter_assets.pipeline.cluster.settings import ClusterSettings
 from meter_assets.pipeline.model import Catalog
 from meter_assets.pipeline.planner import MonthState, Planner
 from meter_assets.pipeline.runner import Outcome, run_stage
@@ -26,6 +28,7 @@ from meter_assets.pipeline.snapshot import Snapshot, discard_snapshot, save_snap
 from meter_assets.pipeline.storage_errors import explain_storage_error, is_storage_error
 from meter_assets.pipeline.tables import FINDING_RULES, MONTH_STATES
 from meter_assets.warehouse.connection import connect
+from meter_assets.warehouse.parts import arrange_storage, listed_parts, sweep_parts
 from meter_assets.warehouse.publish import publish
 from meter_assets.warehouse.schema import apply_schema
 from meter_assets.warehouse.sql import Connection, execute, insert_records, scalar, transaction
@@ -55,6 +58,7 @@ class Session:
     progress: Progress
     executor: Executor
     now: Callable[[], datetime]
+    cluster: Cluster | None = None
     inbox: InboxReport = field(default_factory=InboxReport)
     outcomes: list[Outcome] = field(default_factory=list)
     # How many invoices this run has issued for each month.
@@ -68,7 +72,8 @@ class Session:
 
     @property
     def intake(self) -> Intake:
-        return Intake(self.db, self.folder, self.settings, self.run_id, self.now())
+        given = (self.db, self.folder, self.settings, self.run_id, self.now())
+        return ClusterIntake(*given, self.cluster) if self.cluster else Intake(*given)
 
     @property
     def failures(self) -> list[Outcome]:
@@ -169,10 +174,14 @@ def open_session(
         with exclusive(folder.require(), progress):
             signature, settings = folder.signature(), catalog.load_settings(folder)
             discard_snapshot(folder)
-            with closing(_open_working_database(folder, catalog, settings)) as db:
+            with (
+                closing(_open_working_database(folder, catalog, settings)) as db,
+                _open_cluster(db, folder, catalog, settings) as cluster,
+            ):
+                parts = listed_parts(db)
                 run_id = _start_run(db, catalog, command, now())
                 planner = Planner(db, catalog, settings)
-                session = Session(folder, catalog, settings, db, run_id, planner, progress, executor, now)
+                session = Session(folder, catalog, settings, db, run_id, planner, progress, executor, now, cluster)
                 _read_inputs(session)
                 refusal = None
                 try:
@@ -184,8 +193,11 @@ def open_session(
                 if session.storage_error:
                     raise session.storage_error
                 states = _finish_run(session, failed=bool(refusal or session.failures or session.inbox.rejected))
+                parts |= listed_parts(db)
             progress("Publishing warehouse.duckdb")
             publish(folder)
+            # The files of the warehouse just replaced are spared, for an analyst who still has it open.
+            sweep_parts(folder.intervals, parts)
             save_snapshot(folder, _snapshot(session, signature, states))
             if refusal:
                 raise refusal
@@ -215,6 +227,15 @@ def _open_working_database(folder: DataFolder, catalog: Catalog, settings: Setti
         db.close()
         raise
     return db
+
+
+@contextmanager
+def _open_cluster(db: Connection, folder: DataFolder, catalog: Catalog, settings: Settings) -> Iterator[Cluster | None]:
+    wanted = bool(settings.of(ClusterSettings).scheduler)
+    arrange_storage(db, catalog.interval_tables, folder.intervals, in_parquet=wanted)
+    cluster = Cluster(db, folder, catalog, settings)
+    with closing(cluster.workers):
+        yield cluster if wanted else None
 
 
 def _start_run(db: Connection, catalog: Catalog, command: str, now: datetime) -> int:

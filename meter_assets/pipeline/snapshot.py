@@ -23,8 +23,12 @@ class Snapshot:
     files_waiting: bool
 
 
+def program_files() -> list[Path]:
+    return [path for pattern in ("*.py", "*.sql") for path in sorted(PACKAGE.rglob(pattern))]
+
+
 def surroundings(folder: DataFolder) -> str:
-    program = [file_stamp(path) for pattern in ("*.py", "*.sql") for path in sorted(PACKAGE.rglob(pattern))]
+    program = [file_stamp(path) for path in program_files()]
     return digest(program, file_stamp(folder.working_database), file_stamp(folder.warehouse))
 
 

@@ -38,6 +38,7 @@ CALCULATIONS = Table(
         Column("calculated_at", INSTANT, "When it ended"),
         Column("seconds", REAL, "How long it took", "s"),
         Column("row_count", BIGINT, "Rows in its main table", optional=True),
+        Column("documents", "VARCHAR[]", "The files it wrote, within the data folder", optional=True),
         Column("error", TEXT, "Why it failed", optional=True),
     ),
     key=("calculation_id",),

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
@@ -14,6 +14,8 @@ from meter_assets.quality.expectations import Audit, Expect
 from meter_assets.warehouse.sql import Connection, execute
 
 EXAMPLES = 5
+# A pandas DataFrame, or the error of the query that should have given one.
+Batch = Any
 
 
 @dataclass(frozen=True)
@@ -27,17 +29,43 @@ class Verdict:
     detail: str = ""
 
 
-def run_gate(db: Connection, month: date, audits: Iterable[Audit]) -> list[Verdict]:
-    verdicts: list[Verdict] = []
+def fetch_batches(db: Connection, month: date, audits: Iterable[Audit]) -> list[Batch]:
+    """A query that fails ends the list, since it has also ended the transaction."""
+    batches: list[Batch] = []
     for audit in audits:
         try:
-            batch = execute(db, audit.sql, month=month).df()
+            batches.append(execute(db, audit.sql, month=month).df())
         except (duckdb.OutOfMemoryException, duckdb.IOException):
             raise
         except duckdb.Error as error:
-            return [*verdicts, Verdict(audit.name, "The audit's query runs", "query", "error", 0, str(error))]
-        verdicts.extend(_validate(audit, batch))
+            return [*batches, str(error)]
+    return batches
+
+
+def join_batches(pieces: Sequence[Batch]) -> Batch:
+    """One audit's batches from several shards."""
+    import pandas
+
+    errors = [piece for piece in pieces if isinstance(piece, str)]
+    return (
+        errors[0]
+        if errors
+        else pandas.concat([piece for piece in pieces if len(piece)] or pieces[:1], ignore_index=True)
+    )
+
+
+def judge_batches(audits: Iterable[Audit], batches: Iterable[Batch]) -> list[Verdict]:
+    verdicts: list[Verdict] = []
+    for audit, batch in zip(audits, batches, strict=False):
+        if isinstance(batch, str):
+            verdicts.append(Verdict(audit.name, "The audit's query runs", "query", "error", 0, batch))
+        else:
+            verdicts.extend(_validate(audit, batch))
     return verdicts
+
+
+def run_gate(db: Connection, month: date, audits: Sequence[Audit]) -> list[Verdict]:
+    return judge_batches(audits, fetch_batches(db, month, audits))
 
 
 @cache

@@ -34,15 +34,13 @@ def _with_offset() -> str:
 def _write_for_providers(
     db: Connection, month: date, settings: Settings, reports: Path, name: str, queries: Mapping[str, str]
 ) -> Iterator[Path]:
-    """A sheet for each query, whose first column is provider_id. Earlier workbooks of that name go."""
+    """A sheet for each query, whose first column is provider_id."""
     sheets = [_sheet(db, title, query, month=month) for title, query in queries.items()]
     rows: dict[str, dict[str, list[Sequence[object]]]] = defaultdict(lambda: defaultdict(list))
     for sheet in sheets:
         for row in sheet.rows:
             rows[str(row[0])][sheet.name].append(row)
     targets = {provider: reports / FOLDER / safe_name(provider) / f"{name}.xlsx" for provider in rows}
-    for stale in set((reports / FOLDER).glob(f"*/{name}.xlsx")) - set(targets.values()):
-        stale.unlink()
     for provider, own in rows.items():
         pages = [Sheet(sheet.name, sheet.header, own[sheet.name]) for sheet in sheets]
         yield write_workbook(targets[provider], pages, settings.timezone)

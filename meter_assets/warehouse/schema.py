@@ -49,8 +49,11 @@ def apply_schema(db: Connection, tables: Sequence[Table]) -> None:
                    WHERE database_name = current_database() AND schema_name = 'main' GROUP BY ALL"""
             ).fetchall()
         )
+        views = view_names(db)
         for table in sorted((WAREHOUSE_FORMAT, *tables), key=lambda table: bool(table.view_sql)):
-            db.execute(";".join([*_definition(table, existing.get(table.name)), *comments(table)]))
+            # A table that is kept in Parquet gets its new columns when its view is next made.
+            if table.view_sql or table.name not in views:
+                db.execute(";".join([*definition(table, existing.get(table.name)), *comments(table)]))
         execute(
             db,
             "DELETE FROM warehouse_format; INSERT INTO warehouse_format VALUES ($version, $declarations)",
@@ -59,7 +62,11 @@ def apply_schema(db: Connection, tables: Sequence[Table]) -> None:
         )
 
 
-def _definition(table: Table, present: list[str] | None) -> list[str]:
+def view_names(db: Connection) -> set[str]:
+    return {name for (name,) in db.execute("SELECT view_name FROM duckdb_views() WHERE NOT internal").fetchall()}
+
+
+def definition(table: Table, present: list[str] | None = None) -> list[str]:
     if table.view_sql:
         names = ", ".join(map(identifier, table.names))
         return [f"CREATE OR REPLACE VIEW {table.name} AS SELECT {names} FROM ({table.view_sql}\n)"]
@@ -70,9 +77,9 @@ def _definition(table: Table, present: list[str] | None) -> list[str]:
     return [f"ALTER TABLE {table.name} ADD COLUMN {text}" for name, text in typed.items() if name not in present]
 
 
-def comments(table: Table) -> list[str]:
+def comments(table: Table, *, as_view: bool = False) -> list[str]:
     return [
-        f"COMMENT ON {'VIEW' if table.view_sql else 'TABLE'} {table.name} IS {literal(table.description)}",
+        f"COMMENT ON {'VIEW' if table.view_sql or as_view else 'TABLE'} {table.name} IS {literal(table.description)}",
         *(
             f"COMMENT ON COLUMN {table.name}.{identifier(column.name)} IS {literal(column.comment)}"
             for column in table.columns

@@ -35,7 +35,7 @@ def issue(office, year=2024, **options):
 
 def ledger(office):
     return office.rows(
-        "SELECT number, frontier_id, corrects, total_amount::VARCHAR, caused_by FROM issued_invoices ORDER BY issued_at, run_id, number"
+        "SELECT number, frontier_id, corrects, total_amount::VARCHAR, caused_by FROM issued_invoices ORDER BY run_id, number"
     )
 
 

@@ -48,7 +48,8 @@ class Server:
         )
         tags = [{"key": "dagster/partition", "value": month}] if month else []
         answer = self.ask(
-            "mutation($p: ExecutionParams!) { launchRun(executionParams: $p) { __typename ... on LaunchRunSuccess { run { id } } } }",
+            """mutation($p: ExecutionParams!) { launchRun(executionParams: $p)
+            { __typename ... on LaunchRunSuccess { run { id } } } }""",
             p={"selector": selector, "executionMetadata": {"tags": tags}, "runConfigData": config or {}},
         )
         return self.finished(runIds=[answer["run"]["id"]])[0]["status"]
@@ -107,10 +108,12 @@ def test_a_month_is_materialised_through_the_webserver_with_its_checks(server):
 
 def test_a_twelve_month_backfill_and_the_monthly_schedule(server):
     selector = LOCATION | {"scheduleName": "monthly_settlement"}
-    start = "mutation($s: ScheduleSelector!) { startSchedule(scheduleSelector: $s) { ... on ScheduleStateResult { scheduleState { id } } } }"
+    start = """mutation($s: ScheduleSelector!) { startSchedule(scheduleSelector: $s)
+            { ... on ScheduleStateResult { scheduleState { id } } } }"""
     schedule = server.ask(start, s=selector)["scheduleState"]["id"]
     backfill = server.ask(
-        "mutation($p: LaunchBackfillParams!) { launchPartitionBackfill(backfillParams: $p) { ... on LaunchBackfillSuccess { backfillId } } }",
+        """mutation($p: LaunchBackfillParams!) { launchPartitionBackfill(backfillParams: $p)
+            { ... on LaunchBackfillSuccess { backfillId } } }""",
         p={"partitionNames": MONTHS[1:13], "assetSelection": [{"path": [name]} for name in CHAIN]},
     )["backfillId"]
     assert (

@@ -38,7 +38,9 @@ DAMAGE = {
         f"UPDATE validated_measures SET ai_kwh = -1 WHERE {FIRST}": "No energy is negative",
         f"UPDATE validated_measures SET ao_kwh = NULL WHERE {FIRST}": "Required columns have a value",
         "UPDATE validated_measures SET source = 'guess'": "Coded columns hold only their codes",
-        f"UPDATE validated_measures SET ao_kwh = 100.001 WHERE {FIRST}": "The principal meter's energy is either used or set aside with a reason",
+        f"UPDATE validated_measures SET ao_kwh = 100.001 WHERE {FIRST}": (
+            "The principal meter's energy is either used or set aside with a reason"
+        ),
         "UPDATE findings SET rule = 'whim'": "Every finding has a declared rule, a severity and a message",
     },
     "net_values": {
@@ -48,7 +50,9 @@ DAMAGE = {
     "frontier_totals": {
         "DELETE FROM frontier_totals": "Every frontier has every interval in which a point of it is in force",
         f"UPDATE frontier_totals SET ao_kwh = -1 WHERE {FIRST}": "No total is negative",
-        f"UPDATE frontier_totals SET ai_kwh = 0.001 WHERE {FIRST}": "A frontier without a formula has exactly its points' net energy",
+        f"UPDATE frontier_totals SET ai_kwh = 0.001 WHERE {FIRST}": (
+            "A frontier without a formula has exactly its points' net energy"
+        ),
         "UPDATE frontier_months SET ao_kwh = 1": "The month's summary equals its intervals",
     },
     "operator_measures": {
@@ -60,7 +64,9 @@ DAMAGE = {
         f"DELETE FROM operator_measures WHERE {FIRST}": "Every interval is billed on one basis or the other",
     },
     "energy_sales": {
-        "DELETE FROM energy_sales WHERE basis = 'own'": "Energy sold is the frontier's total plus the operator's billed difference",
+        "DELETE FROM energy_sales WHERE basis = 'own'": (
+            "Energy sold is the frontier's total plus the operator's billed difference"
+        ),
         "UPDATE energy_sales SET amount = amount + 0.0001": "Its value lies between that at the lowest and at the highest price",
     },
     "monthly_invoices": {

@@ -91,7 +91,7 @@ def test_a_restored_folder_carries_on_where_the_backup_left_off(settled, tmp_pat
     settled.act(issue_invoices, month="2024-02")
     settled.reads("not_yet_read.csv", series("A-P", "2024-02", (300, 0, 0))[:1])
     write_backup(settled.folder, tmp_path / "backup.zip")
-    restore_backup(tmp_path / "backup.zip", DataFolder(tmp_path / "restored"))
+    restore_backup(tmp_path / "backup.zip", DataFolder(tmp_path / "restored"), CATALOG)
     restored = Office(tmp_path / "restored")
     assert restored.rows("FROM issued_invoices") == settled.rows("FROM issued_invoices")
     assert {path.name for path in restored.folder.archive.rglob("*")} == {
@@ -109,15 +109,15 @@ def test_restore_refuses_a_used_folder_and_a_damaged_or_foreign_file(settled, tm
     with pytest.raises(UsageError, match="never overwritten"):
         write_backup(settled.folder, backup)
     with pytest.raises(UsageError, match="not empty"):
-        restore_backup(backup, settled.folder)
+        restore_backup(backup, settled.folder, CATALOG)
     content = bytearray(backup.read_bytes())
     content[len(content) // 3] ^= 0xFF
     backup.write_bytes(content)
     with pytest.raises(UsageError, match="damaged"):
-        restore_backup(backup, target)
+        restore_backup(backup, target, CATALOG)
     zipfile.ZipFile(backup, "w").close()
     with pytest.raises(UsageError, match="not written by"):
-        restore_backup(backup, target)
+        restore_backup(backup, target, CATALOG)
     assert list(target.root.iterdir()) == []
 
 

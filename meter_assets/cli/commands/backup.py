@@ -25,8 +25,9 @@ def restore(
     data: DataOption = None,
 ) -> None:
     """Make a data folder from a backup. The folder must be new or empty."""
+    from meter_assets.catalog import CATALOG
     from meter_assets.pipeline.backup import restore_backup
 
     folder = DataFolder.locate(data or ".")
-    restore_backup(file, folder)
+    restore_backup(file, folder, CATALOG)
     output.print(f"Restored {folder.root}")
