@@ -1,5 +1,7 @@
 """The command line: parse, call, print. Commands import what they need when called, so that help is instant."""
 
+import atexit
+import gc
 import sys
 from importlib import import_module
 from pkgutil import iter_modules
@@ -14,6 +16,9 @@ def load_commands() -> None:
 
 
 def main() -> None:
+    # Dagster and Great Expectations make millions of lasting objects; collecting among them costs over a second.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     load_commands()
     try:
         app(prog_name="meter-assets")

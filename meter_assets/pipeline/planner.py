@@ -8,6 +8,7 @@ from typing import Literal
 from meter_assets.common.files import digest
 from meter_assets.common.months import add_months, month_label
 from meter_assets.common.settings import Settings
+from meter_assets.pipeline.input_digests import Digests, digest_inputs
 from meter_assets.pipeline.model import Catalog, Stage, Upstream
 from meter_assets.warehouse.sql import Connection, execute
 
@@ -30,6 +31,7 @@ class Planner:
         self.db, self.stages, self.settings = db, catalog.stages, settings
         self._months: dict[str, set[date]] = {}
         self._fingerprints: dict[tuple[str, date], str] = {}
+        self._inputs: dict[tuple[str, date], Digests] = {}
         self._narrowed: dict[tuple[str, date], list[tuple[Upstream, date]]] = {}
         self._states: dict[tuple[str, date], MonthState | None] = {}
         self._latest: dict[tuple[str, date], tuple[str, str, str]] = {}
@@ -45,12 +47,9 @@ class Planner:
                     first = affected[upstream.stage] if min(upstream.months_back) >= 0 else date.min
                     affected[name] = min(first, affected.get(name, first))
         self._months = {name: months for name, months in self._months.items() if name not in affected}
-        self._fingerprints = {
-            key: value for key, value in self._fingerprints.items() if key[1] < affected.get(key[0], date.max)
-        }
-        self._narrowed = {
-            key: value for key, value in self._narrowed.items() if key[1] < affected.get(key[0], date.max)
-        }
+        for known in (self._fingerprints, self._inputs, self._narrowed):
+            for key in [key for key in known if key[1] >= affected.get(key[0], date.max)]:
+                del known[key]
         self.read_ledger()
 
     def read_ledger(self) -> None:
@@ -83,11 +82,12 @@ class Planner:
                 for up, earlier in self._upstream_months(stage, month)
                 if not up.by_content
             ]
+            self._digest_inputs(stage, [month])
             self._fingerprints[name, month] = digest(
                 stage.revision,
                 stage.timezone(self.settings),
                 [self.settings.of(section).model_dump_json(exclude_defaults=True) for section in stage.settings],
-                self._digest_inputs(stage, month),
+                self._inputs[name, month],
                 [entry for entry in above if entry[2] != NO_INPUT],
             )
         return self._fingerprints[name, month]
@@ -104,6 +104,8 @@ class Planner:
 
     def survey(self) -> list[MonthState]:
         """Every month of every stage, by month and then in dependency order."""
+        for name, stage in self.stages.items():
+            self._digest_inputs(stage, self.months(name))
         months = set().union(*map(self.months, self.stages)) | {month for _, month in self._latest}
         return [state for month in sorted(months) for name in self.stages if (state := self.state(name, month))]
 
@@ -153,12 +155,7 @@ class Planner:
         rows = execute(self.db, upstream.narrow_sql, month=month, timezone=stage.timezone(self.settings)).fetchall()
         return [other for other in months if (other,) in rows]
 
-    def _digest_inputs(self, stage: Stage, month: date) -> list[tuple[str, int]]:
-        """A sum of row hashes ignores their order. An input without rows counts as one that does not exist."""
-        digests = []
-        for name, query in sorted(stage.inputs.items()):
-            summary = f"SELECT sum(md5_number_lower(to_json(input_row)::VARCHAR)) FROM ({query}\n) input_row"
-            [(total,)] = execute(self.db, summary, month=month, timezone=stage.timezone(self.settings)).fetchall()
-            if total is not None:
-                digests.append((name, int(total)))
-        return digests
+    def _digest_inputs(self, stage: Stage, months: Collection[date]) -> None:
+        if unknown := [month for month in months if (stage.name, month) not in self._inputs]:
+            found = digest_inputs(self.db, stage, unknown, stage.timezone(self.settings))
+            self._inputs |= {(stage.name, month): digests for month, digests in found.items()}

@@ -10,10 +10,12 @@ from typing import Any, Literal
 
 import duckdb
 
+from meter_assets.common.files import digest
 from meter_assets.quality.expectations import Audit, Expect
 from meter_assets.warehouse.sql import Connection, execute
 
 EXAMPLES = 5
+REMEMBERED_ROWS = 2000
 # A pandas DataFrame, or the error of the query that should have given one.
 Batch = Any
 
@@ -27,6 +29,9 @@ class Verdict:
     outcome: Literal["passed", "failed", "error"]
     rows_checked: int
     detail: str = ""
+
+
+_verdicts_by_content: dict[str, list[Verdict]] = {}
 
 
 def fetch_batches(db: Connection, month: date, audits: Iterable[Audit]) -> list[Batch]:
@@ -60,7 +65,7 @@ def judge_batches(audits: Iterable[Audit], batches: Iterable[Batch]) -> list[Ver
         if isinstance(batch, str):
             verdicts.append(Verdict(audit.name, "The audit's query runs", "query", "error", 0, batch))
         else:
-            verdicts.extend(_validate(audit, batch))
+            verdicts.extend(_validate_once(audit, batch))
     return verdicts
 
 
@@ -78,6 +83,16 @@ def _batch_definition() -> Any:
     context.variables.progress_bars = {"globally": False}
     asset = context.data_sources.add_pandas("warehouse").add_dataframe_asset("audit")
     return asset.add_batch_definition_whole_dataframe("month")
+
+
+def _validate_once(audit: Audit, batch: Any) -> list[Verdict]:
+    """Healthy months give the same summaries, all zeros, and Great Expectations takes 10 ms an expectation."""
+    if len(batch) > REMEMBERED_ROWS:
+        return _validate(audit, batch)
+    key = digest(audit.name, audit.expectations, batch.to_dict("list"))
+    if key not in _verdicts_by_content:
+        _verdicts_by_content[key] = _validate(audit, batch)
+    return _verdicts_by_content[key]
 
 
 def _validate(audit: Audit, batch: Any) -> list[Verdict]:
