@@ -136,6 +136,13 @@ class Kind:
     timezone: Callable[[Settings], str] = attrgetter("timezone")
     # Registry only: runs once every table is loaded, to fill defaults and derived tables and to cross-check.
     complete: Callable[[Connection, Settings], Iterable[Problem]] | None = None
+    # Registry only: an inbox folder has the same name.
+    shares_name: bool = False
+
+    @property
+    def label(self) -> str:
+        """What a layout or `read --as` calls it: unlike the name, this is unique."""
+        return f"{self.area}/{self.name}" if self.shares_name else self.name
 
     @property
     def file_columns(self) -> list[Column]:

@@ -28,9 +28,9 @@ def check_layouts(settings: Settings, kinds: Sequence[Kind]) -> None:
 
 
 def _problems(layout: Layout, kinds: Sequence[Kind]) -> Iterator[str]:
-    kind = next((kind for kind in kinds if kind.name == layout.kind), None)
+    kind = next((kind for kind in kinds if kind.label == layout.kind), None)
     if not kind:
-        yield f"kind {layout.kind!r} is not one of {', '.join(sorted(kind.name for kind in kinds))}"
+        yield f"kind {layout.kind!r} is not one of {', '.join(sorted(kind.label for kind in kinds))}"
         return
     columns = {column.name: column for column in kind.file_columns}
     timing = {END, PERIOD, "date", "time"} if kind.interval_column else set()

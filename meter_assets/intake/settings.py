@@ -94,7 +94,7 @@ class IntakeSettings(Section):
     layouts: tuple[Layout, ...] = Field((), description="Other file layouts, each an [[intake.layouts]] table")
 
     def layout_for(self, source: Source, kind: Kind) -> Layout | None:
-        return next((layout for layout in self.layouts if layout.kind == kind.name and layout.matches(source)), None)
+        return next((layout for layout in self.layouts if layout.kind == kind.label and layout.matches(source)), None)
 
     @property
     def estimate_bits(self) -> int:

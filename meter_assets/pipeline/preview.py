@@ -31,9 +31,30 @@ def preview_file(
     timezone: str | None = None,
 ) -> Path:
     """Write the file's rows as canonical CSV in `scratch`, and `tell` what was detected."""
-    kinds = {kind.name: kind for kind in catalog.kinds()}
-    if not (kind := kinds.get(kind_name.lower())):
-        raise UsageError(f"--as takes one of {', '.join(sorted(kinds))}")
+    kinds = [kind for kind in catalog.kinds() if kind_name.lower() in (kind.name, f"{kind.area}/{kind.name}")]
+    if not kinds:
+        raise UsageError(f"--as takes one of {', '.join(sorted({kind.name for kind in catalog.kinds()}))}")
+    # An inbox folder and a registry table may have one name; then the file is whichever it can be read as.
+    refusals = []
+    for kind in kinds:
+        try:
+            return _preview_as(catalog, file, kind, scratch, tell, folder, timezone)
+        except RejectedFileError as error:
+            if len(kinds) == 1:
+                raise
+            refusals.append(f"As {kind.area}/{kind.name}: {error}")
+    raise RejectedFileError("\n".join(refusals))
+
+
+def _preview_as(
+    catalog: Catalog,
+    file: Path,
+    kind: Kind,
+    scratch: Path,
+    tell: Callable[[str], None],
+    folder: DataFolder | None,
+    timezone: str | None,
+) -> Path:
     settings = catalog.load_settings(folder) if folder else Settings()
     try:
         zone = check_timezone(timezone or kind.timezone(settings))
