@@ -10,6 +10,7 @@ PACKAGES = (
     "metering",
     "billing",
     "low_voltage",
+    "tie_lines",
     "system_services",
     "reports",
 )
