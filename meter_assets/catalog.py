@@ -9,6 +9,7 @@ PACKAGES = (
     "pipeline",
     "metering",
     "billing",
+    "interruptions",
     "low_voltage",
     "tie_lines",
     "system_services",

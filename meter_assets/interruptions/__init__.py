@@ -1,0 +1,1 @@
+"""Compensating producers that were ordered to reduce their output."""
