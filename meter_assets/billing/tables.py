@@ -15,6 +15,8 @@ from meter_assets.warehouse.tables import (
     MONEY,
     MONTH,
     PLANT_ID,
+    PRICE,
+    RATIO,
     TEXT,
     Column,
     Table,
@@ -72,6 +74,41 @@ INVOICE_LINES = Table(
     "The lines of monthly_invoices, in EUR.",
     (MONTH, FRONTIER_ID, *LINE_COLUMNS),
     key=("month", "frontier_id", "line_number"),
+)
+
+INVOICE_COSTS = Table(
+    "invoice_costs",
+    "Costs shown beside each invoice, in EUR. They are no part of its taxable amount.",
+    (
+        MONTH,
+        FRONTIER_ID,
+        Column("kind", TEXT, "What it is for", choices=("consumption", "power", "generation_tax")),
+        Column("description", TEXT, "Its wording in the closeout"),
+        Column("quantity", ENERGY, "How much, in `unit`; for the tax, its base"),
+        Column("unit", TEXT, "kWh, kW or EUR"),
+        Column("amount", MONEY, "Positive is a cost to the plant; without VAT", "EUR"),
+    ),
+    key=("month", "frontier_id", "description"),
+)
+
+MONTHLY_REMUNERATION = Table(
+    "monthly_remuneration",
+    "Each frontier point's specific remuneration, and what its year's cap and correction are built on.",
+    (
+        MONTH,
+        FRONTIER_ID,
+        Column("entitled_mw", PRICE, "Entitled power under the month's last terms", "MW"),
+        replace(ENERGY_KWH, description="Billed AO on the days that the terms were in force"),
+        Column("cap_kwh", ENERGY, "The most energy that earns Ro in the year", "kWh", optional=True),
+        Column("operation_kwh", ENERGY, "The energy that earns Ro", "kWh"),
+        Column("investment_amount", MONEY, "Rinv times entitled power, over 12", "EUR"),
+        Column("operation_amount", MONEY, "Ro times its energy", "EUR"),
+        Column("minimum_kwh", "DECIMAL(27,9)", "The month's share of the minimum hours, as energy", "kWh"),
+        Column("threshold_kwh", "DECIMAL(27,9)", "Its share of the threshold hours, as energy", "kWh"),
+        Column("year_factor", RATIO, "d, in the month that closes the year", optional=True),
+        Column("correction_amount", MONEY, "d less 1, times the year's remuneration", "EUR"),
+    ),
+    key=("month", "frontier_id"),
 )
 
 MONTHLY_INVOICES = Table(

@@ -10,6 +10,7 @@ from meter_assets.common.errors import UsageError
 from meter_assets.common.files import write_text
 from meter_assets.common.folder import DataFolder, visible_files
 from meter_assets.common.months import month_label
+from meter_assets.interruptions.approvals import approve_interruptions
 from meter_assets.pipeline.scaffold import settings_template
 from meter_assets.pipeline.session import Session
 from meter_assets.warehouse.sql import scalar
@@ -35,11 +36,12 @@ def write_demo_inputs(folder: DataFolder) -> None:
 
 
 def play_demo(session: Session) -> None:
-    """September is closed. October is closed with one approval, and two invoices still held. November is open."""
+    """September is closed, with its wind cut. October is closed with one approval and two holds. November is open."""
     session.settle()
     if session.failures or scalar(session.db, "SELECT count(*) FROM issued_invoices"):
         return
     september, october = map(month_label, DEMO_MONTHS[:2])
     approve_invoice(session, "GDHYDRO01", october, "The redundant meter covers the principal's fault", by=CLERK)
+    session.notes.append(approve_interruptions(session, september, "The authority has validated it", by=CLERK))
     for month in (september, october):
         session.notes.append(issue_invoices(session, month, by=CLERK))

@@ -8,6 +8,12 @@ SELECT frontier_id AS account_id, 'energy' AS invoice_type, 'EUR' AS currency, s
         'coefficient', coefficient::VARCHAR, 'net_kwh', net_kwh::VARCHAR, 'ai_kwh', ai_kwh::VARCHAR,
         'inductive_kvarh', inductive_kvarh::VARCHAR, 'capacitive_kvarh', capacitive_kvarh::VARCHAR,
         'record_count', record_count, 'equivalent_hours', equivalent_hours::VARCHAR,
-        'average_price_eur_mwh', average_price_eur_mwh::VARCHAR, 'approved_by', approved_by
+        'average_price_eur_mwh', average_price_eur_mwh::VARCHAR, 'approved_by', approved_by, 'costs', coalesce(costs, '[]')
     )::VARCHAR AS closeout
-FROM monthly_invoices JOIN plants USING (plant_id) WHERE month = $month;
+FROM monthly_invoices JOIN plants USING (plant_id) LEFT JOIN (
+    SELECT frontier_id, to_json(list(
+        {description: description, quantity: quantity::VARCHAR, unit: unit, amount: amount::VARCHAR} ORDER BY kind = 'generation_tax', description
+    )) AS costs
+    FROM invoice_costs WHERE month = $month GROUP BY frontier_id
+) USING (frontier_id)
+WHERE month = $month;

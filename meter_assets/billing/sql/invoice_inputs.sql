@@ -3,7 +3,28 @@ WITH invoices AS (
     SELECT frontier_id, plant_id FROM monthly_invoices WHERE month = $month
 ), points AS (
     SELECT DISTINCT frontier_id, point_id FROM frontier_terms WHERE in_force(valid_from, valid_to, $month)
+), looking_back AS (
+    -- The earlier months behind a yearly cap or a year-end correction.
+    SELECT frontier_id, earlier.month FROM monthly_remuneration this JOIN monthly_remuneration earlier USING (frontier_id)
+    WHERE this.month = $month AND (this.cap_kwh NOTNULL OR this.year_factor NOTNULL)
+        AND year(earlier.month) = year(this.month) AND earlier.month < this.month
+), approvals AS (
+    SELECT DISTINCT frontier_id, approval_id FROM (
+        SELECT frontier_id, month FROM interruption_approval_amounts WHERE billing_month = $month
+    ) JOIN (SELECT month, max(approval_id) AS approval_id FROM interruption_approvals GROUP BY month) USING (month)
+), compensating AS (
+    -- A producer's own files, the operator's, and whatever of another producer's has changed the shares.
+    SELECT frontier_id, file_id, digest FROM approvals JOIN interruption_approval_inputs USING (approval_id, frontier_id)
+    WHERE file_id IN (SELECT file_id FROM deliveries WHERE path LIKE 'inbox/%')
+    UNION
+    SELECT frontier_id, file_id, digest FROM approvals
+    JOIN (SELECT DISTINCT approval_id, file_id, digest FROM interruption_approval_inputs WHERE frontier_id IS NULL OR is_change) USING (approval_id)
 ), delivered AS (
+    SELECT frontier_id, file_id
+    FROM looking_back JOIN (SELECT DISTINCT frontier_id, point_id FROM frontier_terms) USING (frontier_id) JOIN read_sources USING (month, point_id)
+    UNION
+    SELECT DISTINCT frontier_id, file_id FROM looking_back JOIN operator_measures USING (month, frontier_id)
+    UNION
     SELECT frontier_id, file_id FROM points JOIN read_sources USING (point_id) WHERE month = $month
     UNION
     -- Reads of a neighbouring month, which may close a gap at this one's edge.
@@ -28,6 +49,12 @@ WITH invoices AS (
     UNION ALL
     SELECT frontier_id, file_id, to_json(c)::VARCHAR FROM contracts c WHERE in_force(valid_from, valid_to, $month)
     UNION ALL
+    SELECT frontier_id, file_id, to_json(r)::VARCHAR FROM specific_remuneration r
+    WHERE in_force(valid_from, valid_to, $month)
+        OR EXISTS (FROM looking_back b WHERE b.frontier_id = r.frontier_id AND in_force(valid_from, valid_to, b.month))
+    UNION ALL
+    SELECT frontier_id, file_id, to_json(a)::VARCHAR FROM agent_fees a WHERE in_force(valid_from, valid_to, $month)
+    UNION ALL
     SELECT frontier_id, file_id, to_json(p)::VARCHAR
     FROM points JOIN measuring_points p USING (point_id) WHERE in_force(valid_from, valid_to, $month)
     UNION ALL
@@ -49,8 +76,12 @@ WITH invoices AS (
     GROUP BY frontier_id, file_id
     UNION ALL
     SELECT frontier_id, NULL, $settings_digest FROM invoices
+    UNION ALL
+    FROM compensating
 )
-SELECT $month AS month, * FROM inputs SEMI JOIN invoices USING (frontier_id);
+SELECT $month AS month, frontier_id, file_id,
+    if(min(digest) = max(digest), min(digest), md5(string_agg(DISTINCT digest, '' ORDER BY digest))) AS digest
+FROM inputs SEMI JOIN invoices USING (frontier_id) GROUP BY frontier_id, file_id;
 
 INSERT INTO invoice_history BY NAME
 SELECT (SELECT coalesce(max(calculation_id), 0) + 1 FROM calculations) AS calculation_id, * FROM (
