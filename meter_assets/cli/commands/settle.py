@@ -112,9 +112,8 @@ def ui(
 ) -> None:
     """Start the Dagster UI and its daemon on this machine only."""
     from meter_assets.catalog import CATALOG
-    from meter_assets.orchestration.server import LOOPBACK, serve
+    from meter_assets.orchestration.server import serve
 
     folder = DataFolder.locate(data)
     CATALOG.load_settings(folder)
-    errors.print(f"Starting Dagster for {folder.root} at http://{LOOPBACK}:{port} (Ctrl-C stops it)")
     serve(folder, port, errors.print)
