@@ -14,7 +14,7 @@ from meter_assets.common.errors import RejectedFileError
 from meter_assets.common.settings import Settings
 from meter_assets.intake import limits, values
 from meter_assets.intake.grids import BATCH_ROWS, Batches, Grid
-from meter_assets.intake.headers import END, MINUTES, PERIOD, Plan, is_numeric
+from meter_assets.intake.headers import END, MINUTES, PERIOD, Field, Plan, is_numeric
 from meter_assets.intake.intervals import place_intervals
 from meter_assets.intake.kinds import BadRowsError, Kind, Outcomes
 from meter_assets.intake.settings import IntakeSettings
@@ -105,7 +105,7 @@ class Conversion:
         rows = f"""SELECT *, {plan.expansion} FROM (SELECT file_id, file_row, {tidy} FROM intake_batches)
                    WHERE coalesce({", ".join(cells)}) NOTNULL AND ({is_header}) IS NOT TRUE"""
         texts = ", ".join(
-            f"{self._text_sql(column, field.sql)} AS t_{column.name}"
+            f"{self._text_sql(column, field)} AS t_{column.name}"
             for column, field in zip(self.columns, plan.fields, strict=True)
         )
         zone, zones = literal(plan.timezone or self.settings.timezone), ""
@@ -120,11 +120,11 @@ class Conversion:
         )
         self.db.unregister("intake_batches")
 
-    def _text_sql(self, column: Column, cell: str) -> str:
-        cell = f"({cell})"
+    def _text_sql(self, column: Column, source: Field) -> str:
+        cell = f"({source.sql})"
         if markers := ", ".join(literal(marker.lower()) for marker in self.options.blank_markers):
             cell = f"if(lower({cell}) IN ({markers}), NULL, {cell})"
-        return values.bare_number_sql(column, cell) if is_numeric(column) else values.bare_text_sql(cell)
+        return values.bare_number_sql(column, cell, source.scale) if is_numeric(column) else values.bare_text_sql(cell)
 
     def _decimal_marks(self) -> str:
         """SQL for each file's decimal mark: NULL where nothing settles it."""

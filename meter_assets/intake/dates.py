@@ -81,7 +81,9 @@ def resolve_dates(
     resolved: dict[str, date | str] = {}
     for text, found in readings.items():
         days = {found[order] for order in orders or found if order in found}
-        if not days:
+        if re.fullmatch(r"\d{5}([.,]\d+)?", text):
+            resolved[text] = "is not a date; if it is a spreadsheet's day number, format the cell as a date"
+        elif not days:
             resolved[text] = f"is not a date in the order {fixed}" if found else "is not a date"
         elif not orders and len(found) < len(ORDERS):
             resolved[text] = "is in a file that has both day-first and month-first dates"

@@ -19,6 +19,8 @@ MARKS = (
 CODE_PAGES = ("cp1252", "cp850", "mac-roman")
 COMMON_LETTERS = re.compile("[a-zA-Z][áàâãäçéèêíñóôõöúüß]|[áéíóúñçÁÉÍÓÚ][a-z]|[A-Z][ÁÃÇÉÊÍÑÓÕÚ](?![a-z])|[ºª€]")
 UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]")
+# Western European words have at most two accented letters in a row.
+OTHER_SCRIPT = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|(?:[\x80-\x9f][@-~]){4}")
 WEB_PAGE = re.compile(
     rb"(\xef\xbb\xbf)?\s*(<\?xml[^>]*>\s*)?<(!doctype html|html|head|body|!--|h1|title)", re.IGNORECASE
 )
@@ -54,6 +56,8 @@ def survey(source: Source, code_page: str | None = None, *, limit_lines: bool = 
         sample = error.object[max(0, error.start - 65536) : error.start + 65536]
     if not code_page and UTF8_LETTER.search(sample):
         raise RejectedFileError("it mixes UTF-8 with another encoding; save it again in one, or set intake.encoding")
+    if not code_page and OTHER_SCRIPT.search(sample):
+        raise RejectedFileError("it is neither Unicode nor Western European text; name its encoding in intake.encoding")
     encoding = code_page or max(CODE_PAGES, key=lambda page: _plausibility(sample.decode(page, errors="replace")))
     try:
         return _scan(source, encoding, limit_lines)

@@ -2,7 +2,7 @@
 
 import re
 
-from meter_assets.intake.units import Scale
+from meter_assets.intake.units import UNSCALED, Scale
 from meter_assets.warehouse.sql import literal
 from meter_assets.warehouse.tables import BOOLEAN, REAL, TEXT, Column
 
@@ -10,6 +10,7 @@ FIRST_YEAR, LAST_YEAR = 1900, 2199
 BLANKS = " \t\r\n\xa0\u202f\u200b\ufeff\x1a"
 YES = "'true', 't', 'yes', 'y', '1', 'si', 'sí', 'sim', 's', 'verdadero', 'verdadeiro'"
 NO = "'false', 'f', 'no', 'n', '0', 'não', 'nao', 'falso'"
+NO_VALUE = "'na', 'n/a', '#n/a', 'nan', 'null', 'none', 'nd', 'n/d', '-'"
 GROUPING = " '’\xa0\u202f\u2009"
 
 
@@ -36,11 +37,13 @@ def bare_text_sql(cell: str) -> str:
     return rf"""CASE WHEN {cell} LIKE '="%"' THEN nullif({cell}[3:-2], '') ELSE {cell} END"""
 
 
-def bare_number_sql(column: Column, cell: str) -> str:
-    """Without a currency or percent sign that the column allows, and with a plain minus."""
+def bare_number_sql(column: Column, cell: str, scale: Scale) -> str:
+    """Without the column's own unit, or a percent sign that it allows, and with a plain minus."""
     text = rf"regexp_replace(replace({cell}, '−', '-'), '^\((\d.*)\)$', '-\1')"
-    if "eur" in f"{column.name} {column.unit}".lower():
+    if "eur" in f"{column.name} {column.unit}".lower() and scale == UNSCALED:
         text = f"regexp_replace({text}, '[{BLANKS}]*(€|EUR)[{BLANKS}]*', '')"
+    if column.unit.isalpha() and scale == UNSCALED:
+        text = f"regexp_replace({text}, '(\\d)[{BLANKS}]*{column.unit}$', '\\1', 'i')"
     if column.unit == "%" or column.name.endswith("_pct"):
         text = f"regexp_replace({text}, '[{BLANKS}]*%$', '')"
     elif column.maximum == 1:
@@ -113,6 +116,7 @@ def cause_sql(column: Column, cell: str, value: str, *, signed: bool = False) ->
                 f"is ambiguous: its separator could mark decimals or thousands; {advice}",
             ),
             (f"{value} IS NULL AND abs(try_cast({cell} AS DOUBLE)) BETWEEN 1e9 AND 1e308", "is too large"),
+            (f"lower({cell}) IN ({NO_VALUE})", "is not a number; if it means empty, list it in intake.blank_markers"),
             (f"{value} IS NULL", "is not a whole number" if "INT" in column.type else "is not a number"),
         ]
     if column.choices:

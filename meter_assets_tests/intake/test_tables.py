@@ -45,6 +45,13 @@ def test_names_survive_each_encoding(encoding):
     assert read(content, "name, technology", kind="plants") == [("Peñón de São João", "hidráulica")]
 
 
+@pytest.mark.parametrize(("encoding", "name"), [("cp1251", "Волга"), ("gbk", "三峡"), ("cp932", "クロベダム")])
+def test_another_script_needs_its_encoding_named(encoding, name):
+    content = f"{PLANTS}P,{name},hydro,5\n".encode(encoding)
+    assert "intake.encoding" in rejection(content, kind="plants")
+    assert read(content, "name", kind="plants", settings=f'encoding = "{encoding}"') == [name]
+
+
 def test_rows_keep_their_numbers_past_titles_and_empty_rows():
     text = f"Export\n\nAO (kWh);Meter ID;note;Interval Start\n1,5;A;x;{T}\n;;;\n\n 2 ; B ;;{T}\n"
     assert read(text, "meter_id, ao_kwh, file_row") == [("A", 1.5, 4), ("B", 2, 7)]
@@ -59,7 +66,7 @@ def test_rows_keep_their_numbers_past_titles_and_empty_rows():
         (["1.234", "0.5"], [1.234, 0.5]),
         (["1,234", "1,234,567"], [1234, 1234567]),
         (["1.234,5", "1 234,5", "1'234", "−2", "+3", "1,5E+03"], [1234.5, 1234.5, 1234, -2, 3, 1500]),
-        (["0.123", "1234.567", "", "0.0005"], [0.123, 1234.567, None, 0.001]),
+        (["0.123", "1234.567", "", "0.0005", "5 kWh"], [0.123, 1234.567, None, 0.001, 5]),
     ],
 )
 def test_numbers_are_settled_by_the_rest_of_the_file(cells, expected):
@@ -75,7 +82,7 @@ def test_an_ambiguous_number_needs_the_setting():
     assert numbers("1.234", separator=",", settings='decimal_mark = ","') == [1.234]
 
 
-@pytest.mark.parametrize("cell", ["abc", "NaN", "inf", "1_000", "1.2.3", "12 34", "0x10", "1e99", "5 kWh", "-"])
+@pytest.mark.parametrize("cell", ["abc", "NaN", "inf", "1_000", "1.2.3", "12 34", "0x10", "1e99", "5 MWh", "-"])
 def test_what_is_no_number_is_refused(cell):
     assert f"row 2: ao_kwh '{cell}' is " in rejection(f"{HEADER}M,{T},{cell}\n")
 
