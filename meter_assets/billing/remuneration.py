@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal
 
 from meter_assets.billing.tables import MONTHLY_REMUNERATION
 from meter_assets.billing.terms import SPECIFIC_REMUNERATION
@@ -29,7 +29,8 @@ def remunerate(db: Connection, month: date, settings: Settings) -> None:
     periods = _by_frontier(records(db, SQL.text("remuneration_periods"), month=month))
     earlier = _by_frontier(records(db, EARLIER_ROWS, month=month))
     looking_back = {row["frontier_id"]: row for row in records(db, LOOKING_BACK, month=month)}
-    rows, findings = [], []
+    rows: list[Row] = []
+    findings: list[Finding] = []
     for frontier, terms in periods.items():
         row = {"month": month, "frontier_id": frontier} | _monthly_amounts(month, terms, earlier[frontier])
         if year := looking_back.get(frontier):
@@ -93,8 +94,8 @@ def _gaps(year: Row, settled: list[Row], plant: str) -> Iterator[Finding]:
     if missing := sorted(due - {row["month"] for row in settled}):
         what = "year-end correction" if year["closes_year"] else "yearly cap"
         message = f"The {what} leaves out {', '.join(map(month_label, missing))}, for which there is no energy"
-        severity = "hold" if year["closes_year"] else "warning"
-        yield Finding(year["frontier_id"], "remuneration_months_missing", severity, message, plant)  # type: ignore[arg-type]
+        severity: Literal["hold", "warning"] = "hold" if year["closes_year"] else "warning"
+        yield Finding(year["frontier_id"], "remuneration_months_missing", severity, message, plant)
 
 
 STAGE = Stage(

@@ -39,7 +39,7 @@ def write_window(inbox: Path, start: datetime, end: datetime, caps: Mapping[str,
 def write_demo(folder: DataFolder) -> None:
     # The first version names a wind farm that the second takes out.
     files = [write_window(folder.inbox, AFTERNOON, AFTERNOON + timedelta(hours=1), {"GDWIND01": 900, "GDWIND02": 700})]
-    limits = {}
+    limits: dict[tuple[int, datetime], int] = {}
     for start, hours, caps in WINDOWS:
         end = start + timedelta(hours=hours)
         files.append(write_window(folder.inbox, start, end, {f"GDWIND0{n}": cap for n, cap in caps.items()}, version=2))

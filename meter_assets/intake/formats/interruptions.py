@@ -173,7 +173,7 @@ def _place_rows(timed: list[_Line], window: _Window) -> dict[int, str]:
     grouped = defaultdict(list)
     for line in timed:
         grouped[line.series, line.wall].append(line.number)
-    placed = {}
+    placed: dict[int, str] = {}
     for (_, wall), numbers in grouped.items():
         quarters = window.quarters.get(wall, [])
         if len(numbers) != len(quarters):
