@@ -3,8 +3,9 @@
 import time
 from collections.abc import Callable
 from datetime import date
+from functools import partial
 from itertools import product
-from math import pi
+from math import cos, pi
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -58,20 +59,36 @@ def with_product(measured: Any, certificates: list[Certificate]) -> Any:
     return np.array([correction.results(correction.ends)[:6], budget.uncertainties[:6]])
 
 
-def with_gtc(measured: Any, certificates: list[Certificate]) -> Any:
-    """The six totals and their budgets. What does not change between intervals is worked out once."""
-    errors = {each.error: GTC.ureal(each.points[0].value, each.points[0].uncertainty) for each in certificates}
-    ends = []
-    for index, end in enumerate(ENDS):
-        total, metered = 0, 0.0
-        for phase in PHASES:
-            vt, vt_angle, drop, ct, ct_angle = (errors[end, phase, quantity] for quantity in PHASE_ERRORS)
-            turn, active = (ct_angle - vt_angle) * pi / 10800, 0
-            for kv, amperes, angle in measured[:, index, phase - 1].T.tolist():
-                active += kv * amperes * HOURS / 1000 * GTC.cos(angle + turn)
-                metered += kv * amperes * HOURS / 1000 * GTC.cos(angle)
-            total += active * (1 - vt / 100 - drop / 100) * (1 - ct / 100)
-        ends.append(total - errors[end, None, METER_ERROR] / 100 * metered)
+def phase_as_written(intervals: list[list[float]], errors: list[Any]) -> Any:
+    """The model's formula for each interval."""
+    vt, vt_angle, drop, ct, ct_angle, meter = errors
+    return sum(
+        kv * (1 - vt - drop) * amperes * (1 - ct) * GTC.cos(angle - vt_angle + ct_angle) * HOURS / 1000
+        - meter * (kv * amperes * cos(angle) * HOURS / 1000)
+        for kv, amperes, angle in intervals
+    )
+
+
+def phase_factored(intervals: list[list[float]], errors: list[Any]) -> Any:
+    """What does not change between intervals is taken out of the sum, which holds for certificates of one point."""
+    vt, vt_angle, drop, ct, ct_angle, meter = errors
+    turn = ct_angle - vt_angle
+    turned = sum(kv * amperes * GTC.cos(angle + turn) for kv, amperes, angle in intervals)
+    metered = sum(kv * amperes * cos(angle) for kv, amperes, angle in intervals)
+    return (turned * (1 - vt - drop) * (1 - ct) - meter * metered) * HOURS / 1000
+
+
+def with_gtc(measured: Any, certificates: list[Certificate], phase_energy: Callable[..., Any]) -> Any:
+    """The six totals and their budgets."""
+    errors = {
+        each.error: GTC.ureal(each.points[0].value, each.points[0].uncertainty)
+        * (pi / 10800 if each.quantity.endswith("min") else 0.01)
+        for each in certificates
+    }
+    ends = [0, 0]
+    for (index, end), phase in product(enumerate(ENDS), PHASES):
+        own = [*(errors[end, phase, quantity] for quantity in PHASE_ERRORS), errors[end, None, METER_ERROR]]
+        ends[index] += phase_energy(measured[:, index, phase - 1].T.tolist(), own)
     losses = ends[0] - ends[1]
     results = [*ends, losses, losses * SHARE_A, losses * (1 - SHARE_A), ends[0] - losses * SHARE_A]
     assert all(GTC.reporting.budget(result, trim=0) for result in results)
@@ -118,10 +135,11 @@ def timed(name: str, repeats: int, work: Callable[[], Any]) -> tuple[Any, Any]:
 
 def main() -> None:
     line, options = made_up_line(), MonteCarloSettings()
-    ours, our_time = timed("meter-assets", 5, lambda: with_product(*line))
-    theirs, their_time = timed(f"GTC {GTC.version}", 5, lambda: with_gtc(*line))
-    print("{:.0f} times faster by wall time, {:.0f} by CPU time".format(*their_time / our_time))
-    print(f"Largest difference: {np.max(abs(ours - theirs) / theirs[1]):.1e} of the uncertainty")
+    ours, our_time = timed("meter-assets", 3, lambda: with_product(*line))
+    for name, phase_energy in (("model as written", phase_as_written), ("factored", phase_factored)):
+        theirs, their_time = timed(f"GTC {GTC.version}, {name}", 3, partial(with_gtc, *line, phase_energy))
+        print("  {:.0f} times as long by wall time, {:.0f} by CPU time".format(*their_time / our_time))
+        print(f"  largest difference: {np.max(abs(ours - theirs) / theirs[1]):.1e} of the uncertainty")
     timed("Monte Carlo", 3, lambda: simulate_month(correct(*line), 0.95, options.trials, options.seed))
     with TemporaryDirectory() as root:
         settle_files(*line, Path(root))

@@ -26,7 +26,7 @@ class TieLineSettings(Section):
 
 class MonteCarloSettings(Section):
     section = "tie_line_monte_carlo"
-    trials: int = Field(100_000, ge=10_000, le=2_000_000, description="Draws for each line and month")
+    trials: int = Field(100_000, ge=20_000, le=2_000_000, description="Draws for each line and month")
     seed: int = Field(101, ge=0, description="The same seed gives the same draws")
     tolerance: float = Field(
         0.05, gt=0, description="How far its interval's ends may lie from first order, over the expanded uncertainty"
