@@ -20,7 +20,7 @@ CODE_PAGES = ("cp1252", "cp850", "mac-roman")
 COMMON_LETTERS = re.compile("[a-zA-Z][áàâãäçéèêíñóôõöúüß]|[áéíóúñçÁÉÍÓÚ][a-z]|[A-Z][ÁÃÇÉÊÍÑÓÕÚ](?![a-z])|[ºª€]")
 UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]")
 # Western European words have at most two accented letters in a row.
-OTHER_SCRIPT = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|(?:[\x80-\x9f][@-~]){4}")
+OTHER_SCRIPT = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|(?:[\x80-\x9f][@-\xff]){4}")
 WEB_PAGE = re.compile(
     rb"(\xef\xbb\xbf)?\s*(<\?xml[^>]*>\s*)?<(!doctype html|html|head|body|!--|h1|title)", re.IGNORECASE
 )

@@ -8,8 +8,8 @@ import sys
 import pytest
 
 from meter_assets.common.errors import UsageError
-from meter_assets.intake import inbox
 from meter_assets.intake.archive import archived_path
+from meter_assets.intake.deliveries import Intake
 from meter_assets.pipeline.subject import withdraw_delivery
 from meter_assets_tests.intake.reading import HEADER, zipped
 from meter_assets_tests.support import run_command, series
@@ -108,14 +108,14 @@ def test_a_file_that_is_open_for_writing_waits(office):
 
 
 def test_a_file_that_grows_while_it_is_read_waits(office, monkeypatch):
-    path, read_files = office.write("inbox/reads/a.csv", table(1)), inbox.read_files
+    path, load = office.write("inbox/reads/a.csv", table(1)), Intake.load
 
     def grow_then_read(*arguments):
         path.write_text(table(12))
-        return read_files(*arguments)
+        return load(*arguments)
 
     with monkeypatch.context() as patch:
-        patch.setattr(inbox, "read_files", grow_then_read)
+        patch.setattr(Intake, "load", grow_then_read)
         assert list(take_in(office).waiting) == ["inbox/reads/a.csv"]
     assert values(office) == [] and archived(office) == set()
     office.settings("[intake]\nquiet_seconds = 3600")
