@@ -41,9 +41,10 @@ WITH baselines AS (
         CASE WHEN baseline_kwh IS NULL AND earlier.kwh IS NULL THEN run_first - 1
             WHEN own.kwh IS NULL THEN o.quarter WHEN baseline_kwh IS NULL THEN run_end END AS missing_quarter
     FROM orders o
-    JOIN energy own ON own.frontier_id = o.frontier_id AND own.quarter = o.quarter
-    JOIN energy earlier ON earlier.frontier_id = o.frontier_id AND earlier.quarter = run_first - 1
-    JOIN energy later ON later.frontier_id = o.frontier_id AND later.quarter = run_end
+    -- Outer joins keep their order; inner ones are planned as energy against energy.
+    LEFT JOIN energy own ON own.frontier_id = o.frontier_id AND own.quarter = o.quarter
+    LEFT JOIN energy earlier ON earlier.frontier_id = o.frontier_id AND earlier.quarter = run_first - 1
+    LEFT JOIN energy later ON later.frontier_id = o.frontier_id AND later.quarter = run_end
     LEFT JOIN (FROM estimates WHERE wins) e ON e.frontier_id = o.frontier_id AND e.quarter = o.quarter
     LEFT JOIN (FROM file_values WHERE wins) v ON v.frontier_id = o.frontier_id AND v.quarter = o.quarter
 )
