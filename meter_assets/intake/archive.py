@@ -6,6 +6,7 @@ import signal
 import stat
 import sys
 from collections.abc import Collection
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
@@ -16,7 +17,7 @@ from meter_assets.common.errors import RejectedFileError
 from meter_assets.common.folder import DataFolder
 from meter_assets.intake import limits
 
-CHUNK_BYTES = 2**20
+CHUNK_BYTES = 4 * 2**20
 # Beyond this many new copies, one flush of the whole system is quicker than one for each.
 SEPARATE_FLUSHES = 200
 
@@ -71,10 +72,11 @@ class Archive:
         self.root.mkdir(parents=True, exist_ok=True)
         partial, digest, size = self.root / ".partial", hashlib.sha256(), 0
         try:
-            with partial.open("wb") as copy:
+            with partial.open("wb") as copy, ThreadPoolExecutor(1) as hasher:
                 while chunk := _read(file, CHUNK_BYTES):
-                    digest.update(chunk)
+                    hashed = hasher.submit(digest.update, chunk)
                     size += copy.write(chunk)
+                    hashed.result()
             if target := self._vacancy(digest.hexdigest()):
                 partial.replace(target)
         finally:

@@ -1,7 +1,9 @@
 """The quick way in, for files that are already canonical. Anything doubtful is left to the careful way."""
 
 import re
+from collections import deque
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from decimal import Decimal
 from functools import reduce
@@ -18,6 +20,7 @@ from meter_assets.intake.values import BLANKS, FIRST_YEAR, LAST_YEAR
 from meter_assets.warehouse.sql import Connection
 from meter_assets.warehouse.tables import BIGINT, BOOLEAN, DATE, INSTANT, INTEGER, REAL, TEXT, Column
 
+BATCHES_AHEAD = 4
 ARROW_TYPES = {
     TEXT: pyarrow.string(),
     INTEGER: pyarrow.int32(),
@@ -80,11 +83,20 @@ def load_canonical(db: Connection, grids: Mapping[int, Grid], kind: Kind) -> dic
             except (pyarrow.ArrowException, OSError):
                 continue
 
-    db.register("intake_batches", pyarrow.RecordBatchReader.from_batches(schema, _row_groups(batches())))
+    db.register("intake_batches", pyarrow.RecordBatchReader.from_batches(schema, _read_ahead(_row_groups(batches()))))
     db.execute(f"INSERT INTO {kind.table.name} BY NAME FROM intake_batches")
     db.unregister("intake_batches")
     delete_rows(db, kind.table.name, begun - counts.keys())
     return counts
+
+
+def _read_ahead(batches: Batches) -> Batches:
+    """Parse the next few batches while DuckDB writes, instead of when one of its threads asks for one."""
+    with ThreadPoolExecutor(1) as parser:
+        coming = deque(parser.submit(next, batches, None) for _ in range(BATCHES_AHEAD))
+        while (batch := coming.popleft().result()) is not None:
+            coming.append(parser.submit(next, batches, None))
+            yield batch
 
 
 def _row_groups(batches: Batches) -> Batches:

@@ -1,10 +1,10 @@
 WITH kept AS (
     SELECT meter_id, sum(row_count) AS row_count, sum(row_count - intervals) AS repeats, sum(ao_kwh) AS ao_kwh FROM (
-        SELECT meter_id, count(*) AS row_count, sum(ao_kwh) AS ao_kwh, bit_count(bitstring_agg(
-            (minute_of(interval_start) - minute_of($month::DATE::TIMESTAMP) + 1440)::INTEGER, 0, 47520)) AS intervals
+        SELECT meter_id, count(*) AS row_count, sum(ao_kwh) AS ao_kwh,
+            bit_count(bitstring_agg(((minute_of(interval_start) - minute_of($month::DATE::TIMESTAMP) + 1440) // 60)::INTEGER, 0, 792)) AS intervals
         FROM raw_reads
         WHERE month = $month AND interval_start >= ($month::DATE - 1)::TIMESTAMPTZ AND interval_start < (next_month($month) + 1)::TIMESTAMPTZ
-        GROUP BY meter_id, interval_minutes
+        GROUP BY meter_id, interval_minutes, minute_of(interval_start) % 60
     ) GROUP BY meter_id
 ), lost AS (
     SELECT meter_id, count(*) AS row_count, sum(ao_kwh) AS ao_kwh FROM superseded_reads WHERE month = $month GROUP BY meter_id
