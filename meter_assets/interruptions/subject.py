@@ -28,5 +28,6 @@ SUBJECT = Subject(
         ),
         Action("interruption_circulars", "Writes, and on request sends, the producers' circulars.", write_circulars),
     ),
+    report=f"{__package__}.report",
     demo=_write_demo,
 )

@@ -22,6 +22,7 @@ SUBJECT = Subject(
     stages=(profiling.STAGE, factors.STAGE, supplier_energy.STAGE, predictions.STAGE),
     tables=(ADJUSTMENT_FACTORS,),
     settings=(LowVoltageSettings, TemperatureModelSettings),
+    report=f"{__package__}.report",
     demo=_write_demo,
     demo_settings=f'[low_voltage]\ntimezone = "{DEMO_ZONE}"',
     daily=True,

@@ -8,6 +8,7 @@ import dagster as dg
 
 from meter_assets.common.months import month_label
 from meter_assets.pipeline.model import Stage
+from meter_assets.pipeline.report import report_path
 from meter_assets.pipeline.runner import Outcome
 from meter_assets.pipeline.session import Session
 from meter_assets.warehouse.sql import execute
@@ -48,6 +49,9 @@ def result_metadata(session: Session, stage: Stage, outcomes: Sequence[Outcome])
         metadata["findings"] = _markdown_table(("rule", "severity", "count"), findings)
     for path in settled[-1].documents[:DOCUMENTS_LINKED]:
         metadata[path.name] = dg.MetadataValue.path(path)
+    if any(source.stage == stage.name for subject in session.catalog.subjects for source in subject.invoice_sources):
+        # It is written as the run ends.
+        metadata["close_report"] = dg.MetadataValue.path(report_path(session.folder, month))
     if stage.metadata:
         metadata |= {
             title: dg.MetadataValue.md(text) for title, text in stage.metadata(db, month, session.settings).items()

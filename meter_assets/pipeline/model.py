@@ -123,6 +123,8 @@ class Subject:
     invoice_sources: tuple[InvoiceSource, ...] = ()
     # Each takes the Session as a run ends, before the warehouse is published.
     finishers: tuple[Callable[[Any], None], ...] = ()
+    # The module whose `section(db, month, settings)` gives its ReportSection, imported when a report is written.
+    report: str = ""
     # Writes the subject's made-up input files.
     demo: Callable[[DataFolder], None] | None = None
     # TOML sections that its demo adds to settings.toml.

@@ -42,5 +42,6 @@ SUBJECT = Subject(
     tables=(SERVICE_HALF_HOURS,),
     settings=(ZoneSettings, VolumeSettings, ChargeSettings, ServiceBillingSettings, StatementSettings),
     invoice_sources=(invoices.SOURCE,),
+    report=f"{__package__}.report",
     demo=_write_demo,
 )

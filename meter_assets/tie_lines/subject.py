@@ -18,5 +18,6 @@ SUBJECT = Subject(
     kinds=KINDS,
     stages=(results.STAGE, budgets.STAGE),
     settings=(TieLineSettings, MonteCarloSettings),
+    report=f"{__package__}.report",
     demo=_write_demo,
 )

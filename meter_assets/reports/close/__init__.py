@@ -1,0 +1,1 @@
+"""The month-close report: one HTML file a month that works offline."""
