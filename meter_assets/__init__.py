@@ -1,1 +1,1 @@
-"""Electricity metering and settlement."""
+"""Electricity metering and settlement. `meter_assets.api` is the supported Python API."""

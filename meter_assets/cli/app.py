@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import date
 from decimal import Decimal
 from pathlib import Path
 from time import monotonic
@@ -60,30 +59,10 @@ def progress_display() -> Iterator[Callable[[str], None]]:
 
 @contextmanager
 def writing(folder: DataFolder, command: str) -> Iterator["Session"]:
-    """A session whose stages run as Dagster assets. Dagster is imported only if one does run."""
-    from functools import cache
+    from meter_assets.orchestration.opening import open_for_writing
 
-    from meter_assets.catalog import CATALOG
-    from meter_assets.pipeline.session import Executor, open_session
-
-    @cache
-    def dagster_executor() -> Executor:
-        from meter_assets.orchestration.executor import DagsterExecutor
-
-        return DagsterExecutor()
-
-    def execute(session: "Session", month: date, stages: Sequence[str]) -> None:
-        dagster_executor()(session, month, stages)
-
-    with (
-        progress_display() as progress,
-        open_session(folder, CATALOG, command, progress=progress, executor=execute) as session,
-    ):
+    with progress_display() as progress, open_for_writing(folder, command, progress) as session:
         yield session
-    if session.issued and folder.dagster_home.exists():
-        from meter_assets.orchestration.instance import open_instance, report_issues
-
-        report_issues(open_instance(folder), session)
 
 
 def perform(data: Path | None, action: Callable[..., str], /, **arguments: object) -> None:

@@ -21,7 +21,7 @@ def print_overview(
         ("Held", "holds"),
         ("Verifications due", "verifications"),
     ):
-        result = execute(db, SQL.text(name), months=chosen)
+        result = execute(db, SQL.text(name, invoices=SQL.text("invoices")), months=chosen)
         header = [column[0].replace("_", " ") for column in result.description]
         rows = [row for row in result.fetchall() if name != "rejected" or (folder.root / row[0]).exists()]
         print_table(title, header, rows, None if name == "months" else limit)

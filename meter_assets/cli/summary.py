@@ -5,21 +5,20 @@ from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from meter_assets.cli.app import output, print_table
-from meter_assets.cli.overview import print_overview
+from meter_assets.cli.overview import SQL, print_overview
 from meter_assets.common.months import month_label
 from meter_assets.warehouse.connection import open_published
-from meter_assets.warehouse.sql import Connection
 
 if TYPE_CHECKING:
     from meter_assets.pipeline.session import Session
 
 ROWS_SHOWN = 20
-Invoices = dict[tuple[date, str], tuple[Decimal, str]]
+Invoices = dict[tuple[date, str, str], tuple[Decimal, str]]
 
 
-def invoice_totals(db: Connection) -> Invoices:
-    rows = db.execute("SELECT month, frontier_id, total_amount, status FROM monthly_invoices").fetchall()
-    return {(month, frontier): (total, status) for month, frontier, total, status in rows}
+def invoice_totals(session: "Session") -> Invoices:
+    rows = session.db.execute(SQL.text("invoices")).fetchall()
+    return {(month, account, currency): (total, status) for month, account, currency, total, status in rows}
 
 
 def print_summary(session: "Session", before: Invoices, after: Invoices) -> None:
@@ -30,7 +29,9 @@ def print_summary(session: "Session", before: Invoices, after: Invoices) -> None
     with open_published(session.folder) as db:
         print_overview(db, session.folder, months, ROWS_SHOWN)
     print_table(
-        "Invoices that changed", ("month", "frontier", "was EUR", "is EUR", "change", "status"), _changes(before, after)
+        "Invoices that changed",
+        ("month", "invoice", "currency", "was", "is", "change", "status"),
+        _changes(before, after),
     )
     output.print()
     for note in (*session.notes, f"Warehouse: {session.folder.warehouse}"):
@@ -39,12 +40,13 @@ def print_summary(session: "Session", before: Invoices, after: Invoices) -> None
 
 def _changes(before: Invoices, after: Invoices) -> list[tuple[object, ...]]:
     """A month settled for the first time has no changes to show."""
-    known_months = {month for month, _ in before}
+    known_months = {month for month, *_ in before}
     changes: list[tuple[object, ...]] = []
-    for month, frontier in sorted(before.keys() | after.keys()):
-        was, was_status = before.get((month, frontier), (Decimal("0.00"), "none"))
-        now, status = after.get((month, frontier), (Decimal("0.00"), "none"))
+    for key in sorted(before.keys() | after.keys()):
+        month, account, currency = key
+        was, was_status = before.get(key, (Decimal("0.00"), "none"))
+        now, status = after.get(key, (Decimal("0.00"), "none"))
         if month in known_months and (was, was_status) != (now, status):
             shown = status if status == was_status else f"{was_status} -> {status}"
-            changes.append((month_label(month), frontier, was, now, now - was, shown))
+            changes.append((month_label(month), account, currency, was, now, now - was, shown))
     return changes

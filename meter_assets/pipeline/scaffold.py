@@ -9,11 +9,16 @@ from meter_assets.common.errors import UsageError
 from meter_assets.common.files import write_csv, write_text
 from meter_assets.common.folder import DataFolder
 from meter_assets.common.months import month_label
+from meter_assets.common.settings import check_timezone
 from meter_assets.pipeline.model import Catalog
 
 
 def create_folder(folder: DataFolder, catalog: Catalog, timezone: str, first_month: date) -> None:
     """Files that are already there are left as they are."""
+    try:
+        check_timezone(timezone)
+    except ValueError as error:
+        raise UsageError(str(error)) from None
     if folder.settings.exists():
         raise UsageError(f"{folder.root} is a data folder already; nothing was changed")
     for kind in catalog.kinds("inbox"):

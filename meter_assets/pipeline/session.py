@@ -81,6 +81,10 @@ class Session:
 
     def settle(self, months: Collection[date] | None = None, *, force: bool = True) -> None:
         """Settle all that is out of date, or the given months; without `force`, only what they need."""
+        if months and min(months) < (first := self.settings.first_month):
+            raise UsageError(
+                f"{month_label(min(months))} is before first_month ({month_label(first)}) in settings.toml"
+            )
         self.planner.forget()
         attempted: set[tuple[str, date]] = set()
         # Planned afresh after each month, whose results may add work to later ones or spare it.

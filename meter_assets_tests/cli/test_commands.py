@@ -49,7 +49,7 @@ def test_a_run_far_from_the_plants_zone_with_a_held_invoice_and_a_rejected_file(
     assert "changed since the last run" in call("status", "--data", office.root)[1]
     status, printed = call("run", "--data", office.root)
     assert status == 0
-    assert re.search(r"2024-10 +GDA +4,507.25 +4,519.35 +12.10 +ready", printed)
+    assert re.search(r"2024-10 +GDA +EUR +4,507.25 +4,519.35 +12.10 +ready", printed)
     assert call("run", "--data", office.root)[1].startswith("Nothing to do")
     assert call("query", "DELETE FROM runs", "--data", office.root)[0] == 2
 

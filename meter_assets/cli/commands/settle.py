@@ -8,7 +8,7 @@ import typer
 from meter_assets.cli.app import DataOption, app, errors, output, writing
 from meter_assets.common.errors import UsageError
 from meter_assets.common.folder import DEMO_FOLDER, DataFolder
-from meter_assets.common.months import month_label, month_range, parse_month
+from meter_assets.common.months import month_range, parse_month
 from meter_assets.pipeline.snapshot import has_nothing_to_do, load_snapshot
 
 
@@ -35,13 +35,8 @@ def init(
 ) -> None:
     """Create a data folder with commented settings and registry templates."""
     from meter_assets.catalog import CATALOG
-    from meter_assets.common.settings import check_timezone
     from meter_assets.pipeline.scaffold import create_folder
 
-    try:
-        check_timezone(timezone)
-    except ValueError as error:
-        raise UsageError(str(error)) from None
     folder = DataFolder.locate(data or ".")
     create_folder(folder, CATALOG, timezone, parse_month(first_month))
     output.print(f"Created {folder.root}. Fill in registry/ (its README.md explains each column),")
@@ -65,13 +60,9 @@ def run(
     from meter_assets.cli.summary import invoice_totals, print_summary
 
     with writing(folder, "run") as session:
-        if months and months[0] < session.settings.first_month:
-            raise UsageError(
-                f"{month_label(months[0])} is before first_month ({month_label(session.settings.first_month)}) in settings.toml"
-            )
-        before = invoice_totals(session.db)
+        before = invoice_totals(session)
         session.settle(months)
-        after = invoice_totals(session.db)
+        after = invoice_totals(session)
     print_summary(session, before, after)
     raise typer.Exit(1 if session.failures or session.inbox.rejected else 0)
 

@@ -42,6 +42,8 @@ def plant_faults(healthy: Reads) -> Reads:
     change("HY240111-P", "2025-09-17 11:00", 2, quality=POWER_FAILURE)
     change("HY280111-P", "2025-11-11 12:00", 1, ao_kwh=99999)
     change("HY320111-P", "2025-11-18 07:00", 16, ao_kwh=1234)
+    # The check meter steps in.
+    change("HY100111-P", "2025-10-02 16:00", 3, quality=INVALID)
     # A meter that nobody has registered, and one read given twice with different values.
     reads["HY990111-P"] = reads["HY330111-P"].loc["2025-11-24":"2025-11-25"]
     repeated = reads["HY310111-P"].loc[hours("HY310111-P", "2025-11-12 12:00", 1)]
