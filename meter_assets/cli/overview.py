@@ -19,6 +19,7 @@ def print_overview(
         ("Stages that failed", "failures"),
         ("Files not taken in", "rejected"),
         ("Held", "holds"),
+        ("Warnings" if months else "Warnings of the latest month", "warnings"),
         ("Verifications due", "verifications"),
     ):
         result = execute(db, SQL.text(name, invoices=SQL.text("invoices")), months=chosen)

@@ -8,11 +8,14 @@ from meter_assets.cli.app import output, print_table
 from meter_assets.cli.overview import SQL, print_overview
 from meter_assets.common.months import month_label
 from meter_assets.warehouse.connection import open_published
+from meter_assets.warehouse.sql import execute
 
 if TYPE_CHECKING:
     from meter_assets.pipeline.session import Session
 
 ROWS_SHOWN = 20
+TOO_EARLY = """SELECT path FROM deliveries d JOIN delivery_spans USING (file_id)
+    WHERE run_id = $run_id AND d.kind IN ('reads', 'operator') GROUP BY path HAVING max(last_at) < $first_month ORDER BY path"""
 Invoices = dict[tuple[date, str, str], tuple[Decimal, str]]
 
 
@@ -28,6 +31,8 @@ def print_summary(session: "Session", before: Invoices, after: Invoices) -> None
     output.print(f"Took in {files} new file{'' if files == 1 else 's'}; {worked}.")
     with open_published(session.folder) as db:
         print_overview(db, session.folder, months, ROWS_SHOWN)
+        early = execute(db, TOO_EARLY, run_id=session.run_id, first_month=session.settings.first_month).fetchall()
+    print_table("Not settled, since they end before first_month in settings.toml", ("file",), early, ROWS_SHOWN)
     print_table(
         "Invoices that changed",
         ("month", "invoice", "currency", "was", "is", "change", "status"),

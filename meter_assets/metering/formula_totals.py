@@ -70,7 +70,7 @@ def _findings(period: dict[str, Any], magnitude: str, formula: Formula, undefine
     if len(undefined):
         first, last = (datetime.fromtimestamp(int(minute) * 60, UTC) for minute in undefined[[0, -1]])
         message = (
-            f"The {magnitude.upper()} formula divides by zero or is negative in {len(undefined)} intervals, which "
-            f"count as zero; the first is {first.astimezone(ZoneInfo(period['timezone'])):%Y-%m-%d %H:%M}"
+            f"The {magnitude.upper()} formula divides by zero or is negative in {len(undefined)} of the month's "
+            f"intervals, so zero was taken; the first is {first.astimezone(ZoneInfo(period['timezone'])):%Y-%m-%d %H:%M}"
         )
         yield Finding(frontier, "formula_undefined", "warning", message, plant, first, last)

@@ -72,6 +72,15 @@ def test_a_wrong_call_exits_with_2_and_says_why(office, call, arguments, cause):
     assert (status, cause in printed) == (2, True)
 
 
+def test_a_first_run_says_why_nothing_was_invoiced(office, call):
+    office.reads("early.csv", series("A-P", "2023-06"))
+    office.reads("unknown.csv", series("A-P", "2024-02"))
+    status, printed = call("run", "--data", office.root)
+    assert status == 0
+    assert "A-P: No meter in force has this code, which leaves 696 reads unused" in printed
+    assert re.search(r"before first_month.*\nfile\ninbox/reads/early.csv\n", printed)
+
+
 def test_a_folder_that_is_not_a_data_folder_is_left_alone(tmp_path, call):
     status, printed = call("run", "--data", tmp_path)
     assert (status, "meter-assets init" in printed, list(tmp_path.iterdir())) == (2, True, [])

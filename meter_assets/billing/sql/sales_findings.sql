@@ -1,6 +1,6 @@
 SELECT frontier_id AS subject_id, plant_id, if(kind IS NULL, 'missing_contract', 'missing_price') AS rule, 'hold' AS severity,
     min(first_unpriced) AS first_interval, max(last_unpriced) AS last_interval,
-    format('{} kWh between {} and {} have no {}', sum(unpriced_kwh)::VARCHAR, local_text(min(first_unpriced), timezone),
+    format('{} kWh, in intervals starting from {} to {}, have no {}', sum(unpriced_kwh)::VARCHAR, local_text(min(first_unpriced), timezone),
         local_text(max(last_unpriced), timezone), if(kind IS NULL, 'contract', 'price in zone ' || zone)) AS message
 FROM energy_sales JOIN frontier_months USING (month, frontier_id) JOIN plants USING (plant_id)
 WHERE month = $month AND unpriced_kwh <> 0 GROUP BY frontier_id, plant_id, timezone, kind, zone;

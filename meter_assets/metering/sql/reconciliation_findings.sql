@@ -11,6 +11,6 @@ WHERE month = $month AND (
 
 SELECT frontier_id AS subject_id, plant_id, 'operator_incomplete' AS rule, 'warning' AS severity,
     at_minute(min(start_minute)) AS first_interval, at_minute(max(start_minute)) AS last_interval,
-    format('The operator has published only part of {} intervals, for which our own figure is billed', count(*)) AS message
+    format('The operator has published only part of {}, for which our own figure is billed', counted(count(*), 'interval')) AS message
 FROM published JOIN (SELECT frontier_id, plant_id FROM frontier_months WHERE month = $month) USING (frontier_id)
 WHERE NOT whole GROUP BY frontier_id, plant_id;

@@ -29,17 +29,17 @@ WITH marked AS (
 )
 SELECT point_id AS subject_id, plant_id, rule, if(rule = 'missing_measures', 'hold', 'warning') AS severity,
     at_minute(min(start_minute)) AS first_interval, at_minute(max(start_minute)) AS last_interval,
-    format('{} intervals from {} to {} {}', count(*), local_text(first_interval, timezone),
+    format('{} from {} to {} {}', counted(count(*), 'interval'), local_text(first_interval, timezone),
         local_text(at_minute(max(start_minute + interval_minutes)), timezone), CASE rule
-            WHEN 'missing_measures' THEN 'have no value, and count as zero'
-            WHEN 'suspect_reads' THEN 'use a suspect read, for want of a clean one'
-            ELSE 'have a reactive magnitude without a value, which counts as zero'
+            WHEN 'missing_measures' THEN 'had no value, so zero was taken'
+            WHEN 'suspect_reads' THEN 'had to take a suspect read, for want of a clean one'
+            ELSE 'lacked a reactive value, so zero was taken'
         END) AS message
 FROM marked WHERE rule IS NOT NULL GROUP BY point_id, plant_id, timezone, rule;
 
 SELECT point_id AS subject_id, plant_id, 'auxiliary_export' AS rule, 'warning' AS severity,
     min(interval_start) AS first_interval, max(interval_start) AS last_interval,
-    format('An auxiliary-services point only consumes, but this one exports {} kWh in {} intervals', sum(ao_kwh)::VARCHAR, count(*)) AS message
+    format('An auxiliary-services point only consumes, but this one exports {} kWh in {}', sum(ao_kwh)::VARCHAR, counted(count(*), 'interval')) AS message
 FROM validated_measures JOIN point_periods USING (point_id)
 WHERE month = $month AND purpose = 'auxiliary' AND ao_kwh > 0
     AND minute_of(interval_start) >= first_minute AND minute_of(interval_start) < end_minute
@@ -64,6 +64,6 @@ WITH flat_points AS (
 )
 SELECT point_id AS subject_id, plant_id, 'frozen_values' AS rule, 'warning' AS severity,
     min(first_at) AS first_interval, max(last_at) AS last_interval,
-    format('The export stays at {} kWh for {} intervals from {}; {} such runs in all', arg_min(ao_kwh, first_at)::VARCHAR,
-        arg_min(length, first_at), local_text(min(first_at), timezone), count(*)) AS message
+    format('The export stays at {} kWh for {} intervals from {}; {} in all', arg_min(ao_kwh, first_at)::VARCHAR,
+        arg_min(length, first_at), local_text(min(first_at), timezone), counted(count(*), 'such run')) AS message
 FROM runs GROUP BY point_id, plant_id, timezone;

@@ -35,3 +35,6 @@ END;
 -- For gates: the largest difference between two lists of totals, taking NULL as 0.
 CREATE TEMP MACRO largest_gap(these, those) AS
     list_max(list_transform(these, lambda one, place: abs(coalesce(one, 0) - coalesce(those[place], 0))));
+
+-- For messages: "1 interval", "2 intervals".
+CREATE TEMP MACRO counted(how_many, noun) AS how_many || ' ' || noun || if(how_many = 1, '', 's');
