@@ -136,6 +136,11 @@ class Subject:
     # Also settled every day, for the month in progress.
     daily: bool = False
 
+    @property
+    def all_tables(self) -> list[Table]:
+        outputs = (table for stage in self.stages for table in stage.outputs)
+        return [*(kind.table for kind in self.kinds), *outputs, *self.tables]
+
 
 @dataclass(frozen=True)
 class Catalog:
@@ -151,10 +156,7 @@ class Catalog:
     @cached_property
     def tables(self) -> dict[str, Table]:
         tables = [*intake_tables.TABLES, *pipeline_tables.TABLES, INTERVAL_PARTS]
-        for subject in self.subjects:
-            tables += [kind.table for kind in subject.kinds]
-            tables += [table for stage in subject.stages for table in stage.outputs]
-            tables += subject.tables
+        tables += [table for subject in self.subjects for table in subject.all_tables]
         return {table.name: table for table in tables}
 
     @cached_property

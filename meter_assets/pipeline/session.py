@@ -59,6 +59,8 @@ class Session:
     executor: Executor
     now: Callable[[], datetime]
     cluster: Cluster | None = None
+    # Of the input files, taken before they were read.
+    signature: str = ""
     inbox: InboxReport = field(default_factory=InboxReport)
     outcomes: list[Outcome] = field(default_factory=list)
     # How many invoices this run has issued for each month.
@@ -78,6 +80,12 @@ class Session:
     @property
     def failures(self) -> list[Outcome]:
         return [outcome for outcome in self.outcomes if outcome.status in ("failed", "refused")]
+
+    def take_in_again(self) -> None:
+        """For a run that has itself put a file in the inbox."""
+        self.signature, earlier = self.folder.signature(), self.inbox.accepted
+        _read_inputs(self)
+        self.inbox.accepted[:0] = earlier
 
     def settle(self, months: Collection[date] | None = None, *, force: bool = True) -> None:
         """Settle all that is out of date, or the given months; without `force`, only what they need."""
@@ -186,6 +194,7 @@ def open_session(
                 run_id = _start_run(db, catalog, command, now())
                 planner = Planner(db, catalog, settings)
                 session = Session(folder, catalog, settings, db, run_id, planner, progress, executor, now, cluster)
+                session.signature = signature
                 _read_inputs(session)
                 refusal = None
                 try:
@@ -202,7 +211,7 @@ def open_session(
             publish(folder)
             # The files of the warehouse just replaced are spared, for an analyst who still has it open.
             sweep_parts(folder.intervals, parts)
-            save_snapshot(folder, _snapshot(session, signature, states))
+            save_snapshot(folder, _snapshot(session, states))
             if refusal:
                 raise refusal
     except Exception as error:
@@ -292,11 +301,11 @@ def _stamp(session: Session, status: str) -> None:
     )
 
 
-def _snapshot(session: Session, signature: str, states: list[MonthState]) -> Snapshot:
+def _snapshot(session: Session, states: list[MonthState]) -> Snapshot:
     due = (state for state in states if state.state == "out_of_date")
     pending = {month_label(month): digest(list(group)) for month, group in groupby(due, lambda state: state.month)}
     inbox = session.inbox
     at_rest = all(state.state == "current" for state in states) and not (
         inbox.rejected or inbox.waiting or session.unfinished
     )
-    return Snapshot(signature, surroundings(session.folder), at_rest, pending, bool(inbox.waiting))
+    return Snapshot(session.signature, surroundings(session.folder), at_rest, pending, bool(inbox.waiting))
