@@ -1,5 +1,6 @@
 """The one way to write a spreadsheet."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -13,6 +14,13 @@ from zoneinfo import ZoneInfo
 from meter_assets.common.files import atomic_path
 
 SHEET_ROWS = 1_048_575
+# A spreadsheet that opens a CSV file runs such text as a formula. The pattern and its replacement also suit DuckDB.
+FORMULA_GUARD = (r"^([=+\-@\t\r])", r"'\1")
+
+
+def csv_text(text: str) -> str:
+    """CSV has no types, so only an apostrophe in front keeps a user's text from being taken for a formula."""
+    return re.sub(*FORMULA_GUARD, text)
 
 
 @dataclass(frozen=True)
@@ -49,7 +57,7 @@ def _start_page(book: Any, name: str, header: Sequence[str], heading: Any) -> An
     page = book.add_worksheet(name[:31])
     page.freeze_panes(1, 0)
     for column, title in enumerate(header):
-        page.set_column(column, column, max(17, len(title) + 2))
+        page.set_column(column, column, max(18, len(title) + 2))
         page.write_string(0, column, title, heading)
     return page
 
@@ -59,9 +67,11 @@ def _write_cell(page: Any, row: int, column: int, value: object, style: Any, zon
         return
     if isinstance(value, bool):
         page.write_boolean(row, column, value)
+    elif isinstance(value, date) and value.year < 1900:  # before a spreadsheet's calendar starts
+        page.write_string(row, column, str(value))
     elif isinstance(value, datetime):
         local = value.astimezone(zone).replace(tzinfo=None) if value.tzinfo else value
-        page.write_datetime(row, column, local, style("yyyy-mm-dd hh:mm"))
+        page.write_datetime(row, column, local, style("yyyy-mm-dd hh:mm:ss" if local.second else "yyyy-mm-dd hh:mm"))
     elif isinstance(value, date):
         page.write_datetime(row, column, value, style("yyyy-mm-dd"))
     elif isinstance(value, Decimal):
@@ -69,5 +79,8 @@ def _write_cell(page: Any, row: int, column: int, value: object, style: Any, zon
         page.write_number(row, column, float(value), style(f"#,##0.{'0' * places}".rstrip(".")))
     elif isinstance(value, int | float) and isfinite(value):
         page.write_number(row, column, value)
+    elif (text := str(value)).startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter would take it for its own markup, and write it unescaped.
+        page.write_rich_string(row, column, text[0], text[1], text[2:])
     else:
-        page.write_string(row, column, str(value))
+        page.write_string(row, column, text)

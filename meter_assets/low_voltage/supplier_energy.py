@@ -7,6 +7,7 @@ from pathlib import Path
 
 from meter_assets.common.files import safe_name, write_csv
 from meter_assets.common.settings import Settings
+from meter_assets.common.workbook import csv_text
 from meter_assets.low_voltage.kinds import SQL
 from meter_assets.low_voltage.settings import zone_of
 from meter_assets.low_voltage.tables import SUPPLIER_ENERGY
@@ -26,9 +27,7 @@ def write_daily_files(db: Connection, month: date, settings: Settings, reports: 
     for day, day_rows in groupby(result.fetchall(), itemgetter(0)):
         everyone = []
         for supplier, rows in groupby(day_rows, itemgetter(1)):
-            # A spreadsheet would take these for the start of a formula.
-            shown = f"'{supplier}" if supplier.startswith(("=", "+", "-", "@")) else supplier
-            own = [(day, shown, *row[2:]) for row in rows]
+            own = [(day, csv_text(supplier), *row[2:]) for row in rows]
             written.append(write_csv(folder / f"supplier_{safe_name(supplier)}" / f"{day}.csv", header, own))
             everyone += own
         written.append(write_csv(folder / "market_operator" / f"{day}.csv", header, everyone))
