@@ -7,6 +7,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from meter_assets.billing import parties
 from meter_assets.billing.ledger_tables import PARTY_DETAILS
 from meter_assets.billing.provenance import changed_inputs, identified
 from meter_assets.pipeline.model import InvoiceSource
@@ -20,7 +21,6 @@ LINE_IDENTITY = ("kind", "description", "unit", "vat_rate")
 OF_ISSUED_INVOICES = (
     "SELECT invoice_type, frontier_id, t.* FROM {} t JOIN issued_invoices USING (number) WHERE month = $month"
 )
-LEGAL_DETAILS = ("name", "tax_id", "address", "postcode", "town", "country")
 
 
 @dataclass(frozen=True)
@@ -33,20 +33,11 @@ class Draft:
 
     @property
     def missing_details(self) -> list[str]:
-        """Facturae also needs the province of a party in Spain."""
-        return [
-            f"{role}_{detail}"
-            for role in ("seller", "buyer")
-            for detail in (*LEGAL_DETAILS, *(["province"] if self._is_in_spain(role) else []))
-            if not self.head.get(f"{role}_{detail}")
-        ]
+        return parties.missing_details(self.head)
 
     @property
     def names_no_party(self) -> bool:
-        return not any(self.head.get(f"{role}_tax_id") for role in ("seller", "buyer"))
-
-    def _is_in_spain(self, role: str) -> bool:
-        return (self.head.get(f"{role}_country") or "").upper() in ("ES", "ESP")
+        return parties.names_no_party(self.head)
 
 
 def draft_invoices(db: Connection, month: date, sources: Sequence[InvoiceSource]) -> tuple[list[Draft], list[str]]:
