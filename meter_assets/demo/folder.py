@@ -10,9 +10,11 @@ from meter_assets.common.errors import UsageError
 from meter_assets.common.files import write_text
 from meter_assets.common.folder import DataFolder, visible_files
 from meter_assets.common.months import month_label
+from meter_assets.demo.correction import deliver_correction
 from meter_assets.interruptions.approvals import approve_interruptions
 from meter_assets.pipeline.scaffold import settings_template
 from meter_assets.pipeline.session import Session
+from meter_assets.reports.export.comparison import comparison_path, write_comparison
 from meter_assets.warehouse.sql import scalar
 
 CLERK = "Demo"
@@ -36,7 +38,7 @@ def write_demo_inputs(folder: DataFolder) -> None:
 
 
 def play_demo(session: Session) -> None:
-    """September is closed, with its wind cut. October is closed with one approval and two holds. November is open."""
+    """September is closed with its wind cut, then corrected. October has one approval and two holds. November is open."""
     session.settle()
     if session.failures or scalar(session.db, "SELECT count(*) FROM issued_invoices"):
         return
@@ -45,3 +47,7 @@ def play_demo(session: Session) -> None:
     session.notes.append(approve_interruptions(session, september, "The authority has validated it", by=CLERK))
     for month in (september, october):
         session.notes.append(issue_invoices(session, month, by=CLERK))
+    deliver_correction(session, FIRST_MONTH)
+    session.settle()
+    session.notes.append(issue_invoices(session, september, by=CLERK))
+    write_comparison(session.db, comparison_path(session.folder))

@@ -1,0 +1,1 @@
+"""What makes the warehouse easy to query."""

@@ -1,0 +1,1 @@
+"""Handing the warehouse's rows to spreadsheets and other programs."""

@@ -1,0 +1,1 @@
+"""The documents of issued invoices, made from the ledger alone."""
