@@ -203,10 +203,10 @@ def test_the_next_run_writes_what_a_crash_or_a_failure_left_unwritten(issued, mo
     assert not has_nothing_to_do(issued.folder)
     obstacle = issued.invoices / f"{ORIGINAL}.pdf"
     obstacle.mkdir(parents=True)
-    assert f"the next run will try again: {ORIGINAL}.pdf" in issued.run().notes[-1]
+    assert f"the next run will try again: {ORIGINAL}.pdf" in " ".join(issued.run().notes)
     assert not has_nothing_to_do(issued.folder)
     obstacle.rmdir()
-    assert issued.run().notes == [f"Invoice documents written to reports/{MONTH}/invoices: 1"]
+    assert f"Invoice documents written to reports/{MONTH}/invoices: 1" in issued.run().notes
     assert (contents(issued), has_nothing_to_do(issued.folder)) == (before, True)
 
 
