@@ -12,3 +12,8 @@ settings.load_profile("seeded")
 @pytest.fixture
 def office(tmp_path):
     return Office(tmp_path / "data")
+
+
+def pytest_collection_modifyitems(items):
+    """The server's tests mostly wait for its daemon, so they start first and the rest run beside them."""
+    items.sort(key=lambda item: item.path.name != "test_server.py")

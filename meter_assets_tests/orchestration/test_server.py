@@ -12,6 +12,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
+from meter_assets.catalog import CATALOG
 from meter_assets.common.months import add_months, month_label
 from meter_assets_tests.support import COMMAND, ROOT, Office, free_port, run_command, series
 
@@ -106,7 +107,7 @@ def test_a_month_is_materialised_through_the_webserver_with_its_checks(server):
     ]
 
 
-def test_a_twelve_month_backfill_and_the_monthly_schedule(server):
+def test_a_twelve_month_backfill_of_every_asset_and_the_monthly_schedule(server):
     selector = LOCATION | {"scheduleName": "monthly_settlement"}
     start = """mutation($s: ScheduleSelector!) { startSchedule(scheduleSelector: $s)
             { ... on ScheduleStateResult { scheduleState { id } } } }"""
@@ -114,7 +115,7 @@ def test_a_twelve_month_backfill_and_the_monthly_schedule(server):
     backfill = server.ask(
         """mutation($p: LaunchBackfillParams!) { launchPartitionBackfill(backfillParams: $p)
             { ... on LaunchBackfillSuccess { backfillId } } }""",
-        p={"partitionNames": MONTHS[1:13], "assetSelection": [{"path": [name]} for name in CHAIN]},
+        p={"partitionNames": MONTHS[1:13], "assetSelection": [{"path": [name]} for name in ("deliveries", *CATALOG.stages)]},
     )["backfillId"]
     assert (
         server.finished(tags=[{"key": "dagster/schedule_name", "value": "monthly_settlement"}])[0]["status"]
