@@ -16,8 +16,8 @@ from meter_assets.common.months import month_bounds, month_label
 from meter_assets.interruptions.approvals import approve_interruptions
 from meter_assets.interruptions.compensations import STAGE
 from meter_assets.interruptions.demo import write_window
+from meter_assets.pipeline.lifecycle import open_session
 from meter_assets.pipeline.runner import run_stage
-from meter_assets.pipeline.session import open_session
 from meter_assets.warehouse.sql import literal
 
 MONTH, ZONE, EVENTS, EVENT_HOURS = date(2025, 3, 1), "Europe/Lisbon", 20, 4

@@ -11,8 +11,8 @@ from pathlib import Path
 from benchmarks.fleet import FIRST_MONTH, write_fleet
 from meter_assets.catalog import CATALOG
 from meter_assets.common.folder import DataFolder
+from meter_assets.pipeline.lifecycle import open_session
 from meter_assets.pipeline.report import report_path
-from meter_assets.pipeline.session import open_session
 from meter_assets.reports.close.upkeep import stamps, write_report
 
 METERS_A_PLANT = 4

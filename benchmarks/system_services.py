@@ -17,7 +17,7 @@ from meter_assets.catalog import CATALOG
 from meter_assets.common.files import write_csv, write_text
 from meter_assets.common.folder import DataFolder
 from meter_assets.common.months import interval_starts, month_bounds
-from meter_assets.pipeline.session import open_session
+from meter_assets.pipeline.lifecycle import open_session
 from meter_assets.system_services.demo.fleet import FLEET, write_registry
 from meter_assets.system_services.demo.signals import penetration_percent, unit_signals
 from meter_assets.warehouse.sql import literal, scalar

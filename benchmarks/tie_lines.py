@@ -17,7 +17,7 @@ from meter_assets.catalog import CATALOG
 from meter_assets.common.files import write_csv, write_text
 from meter_assets.common.folder import DataFolder
 from meter_assets.common.months import interval_starts, month_bounds
-from meter_assets.pipeline.session import open_session
+from meter_assets.pipeline.lifecycle import open_session
 from meter_assets.tie_lines.certificates import Certificate, Point
 from meter_assets.tie_lines.line_findings import EVERY_ERROR
 from meter_assets.tie_lines.model import Correction, Readings

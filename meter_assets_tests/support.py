@@ -16,7 +16,7 @@ from meter_assets.common.files import write_csv
 from meter_assets.common.folder import DataFolder
 from meter_assets.common.months import interval_starts, month_bounds, parse_month
 from meter_assets.pipeline.computing import audits_of
-from meter_assets.pipeline.session import open_session
+from meter_assets.pipeline.lifecycle import open_session
 from meter_assets.quality.gate import run_gate
 from meter_assets.warehouse.connection import open_published
 from meter_assets.warehouse.sql import records

@@ -9,15 +9,7 @@ from meter_assets.billing.ledger_tables import LEDGER_TABLES
 from meter_assets.billing.settings import BillingSettings, IssuingSettings
 from meter_assets.billing.tables import INVOICE_APPROVALS
 from meter_assets.billing.terms import TERMS
-from meter_assets.common.folder import DataFolder
 from meter_assets.pipeline.model import Action, Subject
-
-
-def _write_demo(folder: DataFolder) -> None:
-    from meter_assets.billing.demo import write_demo
-
-    write_demo(folder)
-
 
 SUBJECT = Subject(
     "billing",
@@ -31,5 +23,5 @@ SUBJECT = Subject(
     ),
     invoice_sources=(invoices.SOURCE,),
     finishers=(issue_automatically,),
-    demo=_write_demo,
+    demo=f"{__package__}.demo",
 )

@@ -54,7 +54,7 @@ ENERGY_SALES = Table(
         Column(
             "contract_start", INSTANT, "When the contract's part of the month starts; NULL without one", optional=True
         ),
-        Column("basis", TEXT, "Whose figures", choices=("own", "operator")),
+        Column("basis", TEXT, "Whose figures were billed", choices=("own", "operator")),
         replace(CONTRACT_KIND, optional=True),
         replace(ZONE, optional=True),
         replace(PRICE_EUR_MWH, description="The fixed price", optional=True),
@@ -64,7 +64,7 @@ ENERGY_SALES = Table(
         Column("amount", "DECIMAL(38,15)", "Energy times price", "EUR"),
         Column("interval_count", INTEGER, "Number of intervals"),
         Column("first_unpriced", INSTANT, "The first interval without a price", optional=True),
-        Column("last_unpriced", INSTANT, "The last", optional=True),
+        Column("last_unpriced", INSTANT, "The last interval without a price", optional=True),
     ),
     key=("month", "frontier_id", "contract_start", "basis"),
 )
@@ -148,7 +148,7 @@ INVOICE_APPROVALS = Table(
         Column("total_amount", MONEY, "The invoice's total then", "EUR"),
         Column("hold_reasons", TEXT, "The rules that held it"),
         Column("author", TEXT, "Who approved"),
-        Column("reason", TEXT, "Why"),
-        Column("approved_at", INSTANT, "When"),
+        Column("reason", TEXT, "Why the invoice may go out"),
+        Column("approved_at", INSTANT, "When it was approved"),
     ),
 )

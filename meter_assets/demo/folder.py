@@ -1,6 +1,7 @@
 """Writing the demo's inputs, and working through them as a back office would."""
 
 from datetime import date
+from importlib import import_module
 
 from meter_assets.billing.approvals import approve_invoice
 from meter_assets.billing.ledger import issue_invoices
@@ -32,7 +33,7 @@ def write_demo_inputs(folder: DataFolder) -> None:
     write_text(folder.root / MARKER, "Every plant, party, read and price in this folder is made up.\n")
     for subject in CATALOG.subjects:
         if subject.demo:
-            subject.demo(folder)
+            import_module(subject.demo).write_demo(folder)
     own = "".join(f"\n# Set for the demo.\n{each.demo_settings}\n" for each in CATALOG.subjects if each.demo_settings)
     write_text(folder.settings, settings_template(CATALOG, DEMO_TIMEZONE, FIRST_MONTH) + own)
 

@@ -30,8 +30,8 @@ DELIVERIES = Table(
         Column("content_sha256", TEXT, "Hash of its unpacked content, by which a repeat is known", optional=True),
         Column("unpacked_names", TEXT, "The names that a packed file is recognised by", optional=True),
         Column("withdrawn_by", TEXT, "Who withdrew it", optional=True),
-        Column("withdrawn_reason", TEXT, "Why", optional=True),
-        Column("withdrawn_at", INSTANT, "When", optional=True),
+        Column("withdrawn_reason", TEXT, "Why it was withdrawn", optional=True),
+        Column("withdrawn_at", INSTANT, "When it was withdrawn", optional=True),
     ),
     key=("file_id",),
 )
@@ -56,7 +56,9 @@ INBOX_FILES = Table(
         PATH,
         KIND,
         Column("stamp", TEXT, "Size and times, which spare reading an unchanged file again"),
-        Column("status", TEXT, "Outcome", choices=("accepted", "duplicate", "rejected", "waiting", "withdrawn")),
+        Column(
+            "status", TEXT, "What became of it", choices=("accepted", "duplicate", "rejected", "waiting", "withdrawn")
+        ),
         Column("file_id", INTEGER, "Its delivery, or the earlier one that it repeats", optional=True),
         Column("reason", TEXT, "Why it was rejected or left waiting", optional=True),
         Column("sha256", TEXT, "Hash of its content when it was last readable", optional=True),

@@ -7,7 +7,7 @@ from meter_assets.common.files import digest
 from meter_assets.common.months import add_months, month_label, parse_month
 from meter_assets.common.people import person
 from meter_assets.interruptions.compensations import CHANGES, ENERGY_MONTHS, REJECTED, SQL, STAGE
-from meter_assets.interruptions.settings import InterruptionSettings, own_zone
+from meter_assets.interruptions.settings import InterruptionSettings, zone_of
 from meter_assets.interruptions.tables import APPROVALS
 from meter_assets.pipeline.session import Session
 from meter_assets.warehouse.sql import execute, insert_records, records, scalar, transaction
@@ -51,7 +51,7 @@ def _held_events(session: Session, month: date) -> list[str]:
     """Refuses where a gap in the inputs, and not a decision, would change the invoices."""
     if rejected := [row["path"] for row in records(session.db, REJECTED, month=month)]:
         raise UsageError(f"Nothing was approved: mend or remove what was rejected first: {', '.join(rejected)}")
-    events = records(session.db, HELD_EVENTS, month=month, timezone=own_zone(session.settings))
+    events = records(session.db, HELD_EVENTS, month=month, timezone=zone_of(session.settings))
     for event in events:
         if event["was_approved"]:
             raise UsageError(

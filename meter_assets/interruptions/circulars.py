@@ -15,7 +15,7 @@ from meter_assets.common.months import month_label, parse_month
 from meter_assets.common.people import person
 from meter_assets.interruptions import statements
 from meter_assets.interruptions.documents import FOLDER
-from meter_assets.interruptions.settings import own_zone
+from meter_assets.interruptions.settings import zone_of
 from meter_assets.interruptions.tables import SENT_CIRCULARS
 from meter_assets.pipeline.session import Session
 from meter_assets.warehouse.sql import execute, insert_records, scalar
@@ -56,7 +56,7 @@ def write_circulars(session: Session, month: str, send: bool = False, by: str = 
 
 
 def _due(session: Session, month: date) -> Iterator[Circular]:
-    db, zone = session.db, own_zone(session.settings)
+    db, zone = session.db, zone_of(session.settings)
     approval_id = scalar(db, "SELECT max(approval_id) FROM interruption_approvals WHERE month = $month", month=month)
     if not approval_id:
         raise UsageError(

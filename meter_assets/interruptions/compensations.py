@@ -8,7 +8,7 @@ from meter_assets.common.settings import Settings
 from meter_assets.common.working_days import add_working_days, public_holidays
 from meter_assets.intake.precedence import ranked
 from meter_assets.interruptions.documents import write_documents
-from meter_assets.interruptions.settings import InterruptionSettings, own_zone
+from meter_assets.interruptions.settings import InterruptionSettings, zone_of
 from meter_assets.interruptions.tables import COMPENSATIONS, EVENTS, LOSSES, WINDOWS
 from meter_assets.pipeline.findings import raise_findings_from
 from meter_assets.pipeline.model import Rule, Stage, Upstream
@@ -86,7 +86,7 @@ STAGE = Stage(
     },
     settings=(InterruptionSettings,),
     months_sql=SQL.text("months"),
-    timezone=own_zone,
+    timezone=zone_of,
     rules=(
         Rule("interruption_unknown_producer", "Register the producer, or ask for a new version.", approvable=False),
         Rule("interruption_missing_energy", "Deliver those reads, or make manual entries.", approvable=False),

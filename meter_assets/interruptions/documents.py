@@ -10,7 +10,7 @@ from meter_assets.common.files import safe_name, write_text
 from meter_assets.common.settings import Settings
 from meter_assets.common.workbook import Sheet, write_workbook
 from meter_assets.interruptions import statements
-from meter_assets.interruptions.settings import own_zone
+from meter_assets.interruptions.settings import zone_of
 from meter_assets.warehouse.sql import Connection, SqlFiles, execute, scalar
 
 SQL = SqlFiles(__package__)
@@ -24,7 +24,7 @@ QUARTERS = """
 
 
 def write_documents(db: Connection, month: date, settings: Settings, reports: Path) -> list[Path]:
-    folder, zone = reports / FOLDER, own_zone(settings)
+    folder, zone = reports / FOLDER, zone_of(settings)
     _write_producer_reports(db, month, zone, folder / "producers")
     scripts = {
         "authority": SQL.text("authority_report"),
@@ -38,7 +38,7 @@ def write_documents(db: Connection, month: date, settings: Settings, reports: Pa
 
 def overview(db: Connection, month: date, settings: Settings) -> list[Sheet]:
     """The authority's report without its rows for each producer, and with its times as text."""
-    zone = own_zone(settings)
+    zone = zone_of(settings)
 
     def shown(cell: object) -> object:
         return f"{cell.astimezone(ZoneInfo(zone)):%Y-%m-%d %H:%M}" if isinstance(cell, datetime) else cell

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from meter_assets.intake.formats.interruptions import INTERRUPTION_FILE
 from meter_assets.intake.kinds import Kind, input_table
-from meter_assets.interruptions.settings import own_zone
+from meter_assets.interruptions.settings import zone_of
 from meter_assets.warehouse.tables import ENERGY, FRONTIER_ID, INSTANT, INTERVAL_START, RATIO, TEXT, Column
 
 WINDOW_START = Column("window_start", INSTANT, "Start of the file's window")
@@ -35,7 +35,7 @@ INTERRUPTIONS = Kind(
     ),
     formats=(INTERRUPTION_FILE,),
     time_column="window_start",
-    timezone=own_zone,
+    timezone=zone_of,
 )
 
 ESTIMATES = Kind(
@@ -48,5 +48,5 @@ ESTIMATES = Kind(
         ("frontier_id", "interval_start"),
     ),
     code_column="frontier_id",
-    timezone=own_zone,
+    timezone=zone_of,
 )

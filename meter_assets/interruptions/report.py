@@ -4,7 +4,7 @@ from datetime import date
 
 from meter_assets.common.months import month_label
 from meter_assets.common.settings import Settings
-from meter_assets.interruptions.settings import own_zone
+from meter_assets.interruptions.settings import zone_of
 from meter_assets.pipeline.report import Chart, Figure, Listing, ReportSection, Task, command
 from meter_assets.warehouse.sql import Connection, execute, records
 
@@ -36,7 +36,7 @@ UNAPPROVED = """
 
 
 def section(db: Connection, month: date, settings: Settings) -> ReportSection:
-    zone = own_zone(settings)
+    zone = zone_of(settings)
     [totals] = records(db, TOTALS, month=month)
     billed = f"For the invoices of {month_label(totals['billing_month'])}" if totals["billing_month"] else ""
     reasons = [message for (message,) in execute(db, UNAPPROVED, month=month).fetchall()]

@@ -24,5 +24,5 @@ class InterruptionSettings(Section):
     calendar: HolidayCalendar = Field("PT", description="Whose public holidays are not working days")
 
 
-def own_zone(settings: Settings) -> str:
+def zone_of(settings: Settings) -> str:
     return settings.of(InterruptionSettings).timezone

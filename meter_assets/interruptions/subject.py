@@ -1,6 +1,5 @@
 """Interruptions, as the catalog sees them."""
 
-from meter_assets.common.folder import DataFolder
 from meter_assets.interruptions.approvals import approve_interruptions
 from meter_assets.interruptions.circulars import write_circulars
 from meter_assets.interruptions.compensations import STAGE
@@ -8,13 +7,6 @@ from meter_assets.interruptions.kinds import ESTIMATES, INTERRUPTIONS
 from meter_assets.interruptions.settings import InterruptionSettings
 from meter_assets.interruptions.tables import LEDGER_TABLES
 from meter_assets.pipeline.model import Action, Subject
-
-
-def _write_demo(folder: DataFolder) -> None:
-    from meter_assets.interruptions.demo import write_demo
-
-    write_demo(folder)
-
 
 SUBJECT = Subject(
     "interruptions",
@@ -29,5 +21,5 @@ SUBJECT = Subject(
         Action("interruption_circulars", "Writes, and on request sends, the producers' circulars.", write_circulars),
     ),
     report=f"{__package__}.report",
-    demo=_write_demo,
+    demo=f"{__package__}.demo",
 )

@@ -108,7 +108,7 @@ APPROVALS = Table(
         Column("amount", MONEY, "Received in all, which is also what is paid", "EUR"),
         Column("author", TEXT, "Who approved"),
         Column("reason", TEXT, "On what authority"),
-        Column("approved_at", INSTANT, "When"),
+        Column("approved_at", INSTANT, "When it was approved"),
     ),
     key=("approval_id",),
 )
@@ -151,7 +151,7 @@ SENT_CIRCULARS = Table(
         Column("amount", MONEY, "The net amount that it told of", "EUR"),
         Column("recipient", TEXT, "The address"),
         Column("sent_by", TEXT, "Who sent it"),
-        Column("sent_at", INSTANT, "When"),
+        Column("sent_at", INSTANT, "When it was sent"),
     ),
 )
 

@@ -16,6 +16,7 @@ from meter_assets.common.files import atomic_path, write_csv
 from meter_assets.common.folder import DataFolder
 from meter_assets.common.months import add_months
 from meter_assets.low_voltage.model.terms import Floats, stored_temperature
+from meter_assets.low_voltage.subject import DEMO_ZONE
 
 SUPPLIERS = ("ALFA", "BRISA", "CEDRO")
 CUSTOMERS = 600
@@ -29,7 +30,7 @@ LOSSES = {"BT": 0.09, "MT": 0.035, "AT": 0.012, "AT/RNT": 0.018, "MAT": 0.014}
 READING_COLUMNS = "customer_id,supplier_id,start_date,end_date,kwh,profile,contracted_kva,annual_kwh,register"
 
 
-def write_demo(folder: DataFolder, timezone: str) -> None:
+def write_demo(folder: DataFolder, timezone: str = DEMO_ZONE) -> None:
     random = np.random.default_rng(DEMO_SEED)
     starts = pd.date_range(HISTORY_FROM, END, freq="15min", tz=timezone, inclusive="left")
     clock = starts.tz_localize(None).to_numpy()

@@ -1,6 +1,5 @@
 """Low voltage, as the catalog sees it."""
 
-from meter_assets.common.folder import DataFolder
 from meter_assets.low_voltage import factors, predictions, profiling, supplier_energy
 from meter_assets.low_voltage.kinds import KINDS
 from meter_assets.low_voltage.settings import LowVoltageSettings, TemperatureModelSettings
@@ -10,12 +9,6 @@ from meter_assets.pipeline.model import Subject
 DEMO_ZONE = "Europe/Lisbon"
 
 
-def _write_demo(folder: DataFolder) -> None:
-    from meter_assets.low_voltage.demo import write_demo
-
-    write_demo(folder, DEMO_ZONE)
-
-
 SUBJECT = Subject(
     "low_voltage",
     kinds=KINDS,
@@ -23,7 +16,7 @@ SUBJECT = Subject(
     tables=(ADJUSTMENT_FACTORS,),
     settings=(LowVoltageSettings, TemperatureModelSettings),
     report=f"{__package__}.report",
-    demo=_write_demo,
+    demo=f"{__package__}.demo",
     demo_settings=f'[low_voltage]\ntimezone = "{DEMO_ZONE}"',
     daily=True,
 )

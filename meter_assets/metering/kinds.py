@@ -198,7 +198,7 @@ MANUAL_ENTRIES = Kind(
             INTERVAL_START,
             *(replace(column, minimum=0) for column in ENERGIES),
             Column("author", TEXT, "Who entered it"),
-            Column("reason", TEXT, "Why"),
+            Column("reason", TEXT, "Why the meters' value was replaced"),
         ),
         ("point_id", "interval_start"),
     ),

@@ -1,6 +1,5 @@
 """Metering, as the catalog sees it."""
 
-from meter_assets.common.folder import DataFolder
 from meter_assets.metering import frontier_totals, net_values, operator_measures, raw_reads, reconciliation, validation
 from meter_assets.metering.kinds import KINDS, OPERATOR, READS
 from meter_assets.metering.operator_tables import (
@@ -20,13 +19,6 @@ from meter_assets.metering.tables import (
 )
 from meter_assets.pipeline.model import Subject
 from meter_assets.warehouse.sql import SqlFiles
-
-
-def _write_demo(folder: DataFolder) -> None:
-    from meter_assets.metering.demo import write_demo
-
-    write_demo(folder)
-
 
 SUBJECT = Subject(
     "metering",
@@ -49,5 +41,5 @@ SUBJECT = Subject(
         RECONCILIATION_INTERVALS,
     ),
     shard_keys_sql=SqlFiles(__package__).text("shard_keys"),
-    demo=_write_demo,
+    demo=f"{__package__}.demo",
 )

@@ -80,7 +80,7 @@ FORMULA_HISTORY = Table(
     (
         FRONTIER_ID,
         Column("magnitude", TEXT, "The magnitude", choices=MAGNITUDES[:2]),
-        Column("formula", TEXT, "Its text"),
+        Column("formula", TEXT, "The formula as it was written"),
         VALID_FROM,
     ),
 )
@@ -189,7 +189,7 @@ POINT_MONTHS = Table(
 UNUSED_READS = Table(
     "unused_reads",
     "Principal reads that were set aside, after their factor.",
-    (MONTH, POINT_ID, INTERVAL_START, AO_AS_READ, Column("reason", TEXT, "Why"), FILE_ID, FILE_ROW),
+    (MONTH, POINT_ID, INTERVAL_START, AO_AS_READ, Column("reason", TEXT, "Why it was set aside"), FILE_ID, FILE_ROW),
 )
 
 APPLIED_COEFFICIENTS = Table(

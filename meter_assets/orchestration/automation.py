@@ -11,7 +11,7 @@ from meter_assets.common.folder import DataFolder
 from meter_assets.common.months import add_months, month_label, parse_month
 from meter_assets.common.settings import AutomationSettings, Settings
 from meter_assets.orchestration.assets import ONLY_OUT_OF_DATE
-from meter_assets.pipeline.session import is_locked
+from meter_assets.pipeline.lock import is_locked
 from meter_assets.pipeline.snapshot import load_snapshot, surroundings
 
 

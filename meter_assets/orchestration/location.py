@@ -12,8 +12,9 @@ from meter_assets.orchestration.automation import input_sensor, schedule
 from meter_assets.orchestration.executor import DagsterExecutor
 from meter_assets.orchestration.instance import LEDGER_RUN, fail_interrupted_runs, report_issues
 from meter_assets.orchestration.jobs import SETTLE, TAKE_IN, action_job, build_assets, ledger_asset, monthly_partitions
+from meter_assets.pipeline.lifecycle import open_session
 from meter_assets.pipeline.model import Catalog
-from meter_assets.pipeline.session import Session, open_session
+from meter_assets.pipeline.session import Session
 
 
 def build_definitions(folder: DataFolder, catalog: Catalog) -> dg.Definitions:

@@ -7,7 +7,8 @@ from functools import cache
 
 from meter_assets.catalog import CATALOG
 from meter_assets.common.folder import DataFolder
-from meter_assets.pipeline.session import Executor, Progress, Session, open_session
+from meter_assets.pipeline.lifecycle import open_session
+from meter_assets.pipeline.session import Executor, Progress, Session
 
 
 @contextmanager

@@ -12,7 +12,8 @@ from meter_assets.common.errors import MeterAssetsError, UsageError
 from meter_assets.common.files import write_text
 from meter_assets.common.folder import DATA_VARIABLE, DataFolder
 from meter_assets.orchestration.instance import prepare_home
-from meter_assets.pipeline.session import Progress, exclusive
+from meter_assets.pipeline.lock import exclusive
+from meter_assets.pipeline.session import Progress
 
 LOOPBACK = "127.0.0.1"
 SECONDS_TO_STOP = 60

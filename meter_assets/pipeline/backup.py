@@ -9,8 +9,9 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 from meter_assets.common.errors import UsageError
 from meter_assets.common.files import atomic_path
 from meter_assets.common.folder import DataFolder, file_stamp, visible_files
+from meter_assets.pipeline.lock import exclusive
 from meter_assets.pipeline.model import Catalog
-from meter_assets.pipeline.session import Progress, exclusive
+from meter_assets.pipeline.session import Progress
 from meter_assets.warehouse.connection import connect
 from meter_assets.warehouse.parts import arrange_storage
 from meter_assets.warehouse.publish import publish

@@ -125,8 +125,8 @@ class Subject:
     finishers: tuple[Callable[[Any], None], ...] = ()
     # The module whose `section(db, month, settings)` gives its ReportSection, imported when a report is written.
     report: str = ""
-    # Writes the subject's made-up input files.
-    demo: Callable[[DataFolder], None] | None = None
+    # The module whose `write_demo(folder)` writes its made-up input files.
+    demo: str = ""
     # TOML sections that its demo adds to settings.toml.
     demo_settings: str = ""
     # Its tables with a row for each interval of a plant, which a cluster keeps in Parquet.

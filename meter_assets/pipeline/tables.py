@@ -15,7 +15,7 @@ RUNS = Table(
         Column("command", TEXT, "The command or Dagster job"),
         Column("started_at", INSTANT, "When it took the lock"),
         Column("finished_at", INSTANT, "When it ended", optional=True),
-        Column("status", TEXT, "Outcome", choices=("running", "succeeded", "failed", "interrupted")),
+        Column("status", TEXT, "How the run ended", choices=("running", "succeeded", "failed", "interrupted")),
     ),
     key=("run_id",),
 )
@@ -85,7 +85,7 @@ FINDINGS = Table(
         MONTH,
         Column("subject_id", TEXT, "The plant, point, meter, unit or file that it is about"),
         RULE,
-        Column("severity", TEXT, "Effect", choices=("hold", "warning")),
+        Column("severity", TEXT, "Whether it stops invoices", choices=("hold", "warning")),
         Column("message", TEXT, "What was found"),
         Column("plant_id", TEXT, "The plant concerned", optional=True),
         Column("first_interval", INSTANT, "Start of the first interval concerned", optional=True),

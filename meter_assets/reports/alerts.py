@@ -25,11 +25,14 @@ SENT_ALERTS = Table(
         Column("alert_key", TEXT, "Digest of what makes it news"),
         Column("channel", TEXT, "How it went", choices=("email", "webhook")),
         Column(
-            "kind", TEXT, "What about", choices=("failed_gate", "held_invoice", "rejected_file", "verification_due")
+            "kind",
+            TEXT,
+            "What it was about",
+            choices=("failed_gate", "held_invoice", "rejected_file", "verification_due"),
         ),
         Column("subject_id", TEXT, "The stage, frontier point, file or meter"),
         Column("message", TEXT, "What it said"),
-        Column("sent_at", INSTANT, "When"),
+        Column("sent_at", INSTANT, "When it was sent"),
     ),
     key=("alert_key", "channel"),
 )

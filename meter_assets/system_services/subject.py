@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from meter_assets.common.folder import DataFolder
 from meter_assets.pipeline.model import Stage, Subject
 from meter_assets.system_services import available_volumes, charges, comparison, invoices, payments
 from meter_assets.system_services.kinds import KINDS
@@ -16,12 +15,6 @@ from meter_assets.system_services.settings import (
     zone_of,
 )
 from meter_assets.system_services.tables import SERVICE_HALF_HOURS
-
-
-def _write_demo(folder: DataFolder) -> None:
-    from meter_assets.system_services.demo import write_demo
-
-    write_demo(folder)
 
 
 def _zoned(stage: Stage) -> Stage:
@@ -43,5 +36,5 @@ SUBJECT = Subject(
     settings=(ZoneSettings, VolumeSettings, ChargeSettings, ServiceBillingSettings, StatementSettings),
     invoice_sources=(invoices.SOURCE,),
     report=f"{__package__}.report",
-    demo=_write_demo,
+    demo=f"{__package__}.demo",
 )

@@ -1,17 +1,9 @@
 """Tie lines, as the catalog sees them."""
 
-from meter_assets.common.folder import DataFolder
 from meter_assets.pipeline.model import Subject
 from meter_assets.tie_lines import budgets, results
 from meter_assets.tie_lines.kinds import KINDS
 from meter_assets.tie_lines.settings import MonteCarloSettings, TieLineSettings
-
-
-def _write_demo(folder: DataFolder) -> None:
-    from meter_assets.tie_lines.demo import write_demo
-
-    write_demo(folder)
-
 
 SUBJECT = Subject(
     "tie_lines",
@@ -19,5 +11,5 @@ SUBJECT = Subject(
     stages=(results.STAGE, budgets.STAGE),
     settings=(TieLineSettings, MonteCarloSettings),
     report=f"{__package__}.report",
-    demo=_write_demo,
+    demo=f"{__package__}.demo",
 )

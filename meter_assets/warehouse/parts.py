@@ -28,7 +28,7 @@ INTERVAL_PARTS = Table(
         Column("file_ids", "INTEGER[]", "Its deliveries, for a table of delivered rows", optional=True),
         Column("owners", "VARCHAR[]", "The meters, points or frontier points that it has rows of"),
         Column("first_at", INSTANT, "Its earliest interval"),
-        Column("last_at", INSTANT, "Its latest"),
+        Column("last_at", INSTANT, "Its latest interval"),
     ),
     key=("file_name",),
 )

@@ -1,11 +1,12 @@
 import pytest
 
+from meter_assets.low_voltage.demo import write_demo
 from meter_assets.low_voltage.subject import SUBJECT
 
 
 def test_the_demo_predicts_every_month_and_finds_the_weather_it_was_made_with(office):
     office.settings(SUBJECT.demo_settings, first_month="2025-09")
-    SUBJECT.demo(office.folder)
+    write_demo(office.folder)
     office.run()
     fits = office.rows(
         "SELECT heating_below_c, cooling_above_c, rmse / baseline_rmse FROM lv_model_fits WHERE rmse > 0"

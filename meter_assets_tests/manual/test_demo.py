@@ -11,7 +11,7 @@ from meter_assets.catalog import CATALOG
 from meter_assets.cli import main
 from meter_assets.common.folder import DataFolder
 from meter_assets.demo.folder import play_demo, write_demo_inputs
-from meter_assets.pipeline.session import open_session
+from meter_assets.pipeline.lifecycle import open_session
 from meter_assets.warehouse.connection import open_published
 from meter_assets_tests.support import ROOT
 

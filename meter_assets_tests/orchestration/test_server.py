@@ -115,7 +115,10 @@ def test_a_twelve_month_backfill_of_every_asset_and_the_monthly_schedule(server)
     backfill = server.ask(
         """mutation($p: LaunchBackfillParams!) { launchPartitionBackfill(backfillParams: $p)
             { ... on LaunchBackfillSuccess { backfillId } } }""",
-        p={"partitionNames": MONTHS[1:13], "assetSelection": [{"path": [name]} for name in ("deliveries", *CATALOG.stages)]},
+        p={
+            "partitionNames": MONTHS[1:13],
+            "assetSelection": [{"path": [name]} for name in ("deliveries", *CATALOG.stages)],
+        },
     )["backfillId"]
     assert (
         server.finished(tags=[{"key": "dagster/schedule_name", "value": "monthly_settlement"}])[0]["status"]

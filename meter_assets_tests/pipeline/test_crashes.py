@@ -14,7 +14,7 @@ from meter_assets.billing import ledger
 from meter_assets.catalog import CATALOG
 from meter_assets.common.errors import MeterAssetsError
 from meter_assets.common.folder import DataFolder
-from meter_assets.pipeline.session import open_session
+from meter_assets.pipeline.lifecycle import open_session
 from meter_assets_tests.support import Office, series
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs a fork server and resource limits")

@@ -7,8 +7,8 @@ import pytest
 from meter_assets.catalog import CATALOG
 from meter_assets.common.errors import RejectedFileError, UsageError
 from meter_assets.pipeline.preview import preview_file
+from meter_assets.tie_lines.demo import write_demo
 from meter_assets.tie_lines.kinds import CERTIFICATES, READINGS
-from meter_assets.tie_lines.subject import SUBJECT
 from meter_assets_tests.support import ROOT
 from meter_assets_tests.tie_lines.borders import METER_A, certificates, fill, line, readings, result, write
 
@@ -72,7 +72,7 @@ def test_the_samples_settle_under_a_layout_that_is_only_for_the_inbox(office):
 
 
 def test_the_demo_recovers_the_losses_it_was_made_with(office):
-    SUBJECT.demo(office.folder)
+    write_demo(office.folder)
     office.run()
     assert office.findings() == [("tie_line_lapsed_certificate", "TL220", "warning")]
     [(heat,)] = office.rows(

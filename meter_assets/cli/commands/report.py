@@ -21,7 +21,8 @@ def report(
 ) -> None:
     """Write the month-close report, as the last run left the month. Runs keep it up to date by themselves."""
     from meter_assets.catalog import CATALOG
-    from meter_assets.pipeline.session import exclusive, utc_now
+    from meter_assets.pipeline.lock import exclusive
+    from meter_assets.pipeline.session import utc_now
     from meter_assets.reports.close.upkeep import stamps, write_report
     from meter_assets.warehouse.connection import open_published
 
