@@ -12,8 +12,6 @@ from meter_assets.common.files import digest
 from meter_assets.common.folder import DataFolder
 from meter_assets.common.months import month_label
 from meter_assets.common.settings import EngineSettings, Settings
-from meter_assets.intake.inbox import take_in
-from meter_assets.intake.registry import load_registry
 from meter_assets.pipeline.cluster.coordinator import Cluster
 from meter_assets.pipeline.cluster.settings import ClusterSettings
 from meter_assets.pipeline.lock import exclusive
@@ -128,13 +126,10 @@ def _start_run(db: Connection, catalog: Catalog, command: str, now: datetime) ->
 
 def _read_inputs(session: Session) -> None:
     try:
-        session.progress("Reading the registry")
-        load_registry(session.intake, session.catalog.kinds("registry"))
-        session.inbox = take_in(session.intake, session.catalog.kinds("inbox"), session.progress)
+        session.take_in()
     except UsageError:
         _stamp(session, "failed")
         raise
-    session.planner.forget()
 
 
 def _finish_run(session: Session, *, failed: bool) -> list[MonthState]:

@@ -12,7 +12,8 @@ from meter_assets.common.folder import DataFolder
 from meter_assets.common.months import month_label
 from meter_assets.common.settings import Settings
 from meter_assets.intake.deliveries import Intake
-from meter_assets.intake.inbox import InboxReport
+from meter_assets.intake.inbox import InboxReport, take_in
+from meter_assets.intake.registry import load_registry
 from meter_assets.pipeline.cluster.coordinator import Cluster, ClusterIntake
 from meter_assets.pipeline.model import Catalog
 from meter_assets.pipeline.planner import MonthState, Planner
@@ -67,11 +68,19 @@ class Session:
     def failures(self) -> list[Outcome]:
         return [outcome for outcome in self.outcomes if outcome.status in ("failed", "refused")]
 
+    def take_in(self) -> None:
+        """Read the registry and the inbox."""
+        earlier = self.inbox.accepted
+        self.progress("Reading the registry")
+        load_registry(self.intake, self.catalog.kinds("registry"))
+        self.inbox = take_in(self.intake, self.catalog.kinds("inbox"), self.progress)
+        self.inbox.accepted[:0] = earlier
+        self.planner.forget()
+
     def take_in_again(self) -> None:
         """For a run that has itself put a file in the inbox."""
-        self.signature, earlier = self.folder.signature(), self.inbox.accepted
-        _read_inputs(self)
-        self.inbox.accepted[:0] = earlier
+        self.signature = self.folder.signature()
+        self.take_in()
 
     def settle(self, months: Collection[date] | None = None, *, force: bool = True) -> None:
         """Settle all that is out of date, or the given months; without `force`, only what they need."""
