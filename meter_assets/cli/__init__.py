@@ -19,6 +19,8 @@ def main() -> None:
     # Dagster and Great Expectations make millions of lasting objects; collecting among them costs over a second.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    # Threads that read and hash should not queue long behind one that imports.
+    sys.setswitchinterval(0.001)
     load_commands()
     try:
         app(prog_name="meter-assets")

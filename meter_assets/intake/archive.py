@@ -17,7 +17,7 @@ from meter_assets.common.errors import RejectedFileError
 from meter_assets.common.folder import DataFolder
 from meter_assets.intake import limits
 
-CHUNK_BYTES = 4 * 2**20
+CHUNK_BYTES = 2 * 2**20
 # Beyond this many new copies, one flush of the whole system is quicker than one for each.
 SEPARATE_FLUSHES = 200
 

@@ -23,7 +23,7 @@ from meter_assets.intake.workbooks import cell_text
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 HEADER_SEARCH_ROWS = 100
 BATCH_ROWS = 200_000
-BLOCK_BYTES = 8 * 2**20
+BLOCK_BYTES = 2 * 2**20
 
 Row = tuple[int, Sequence[Any]]
 Batches = Iterator[pyarrow.RecordBatch]

@@ -31,13 +31,30 @@ ARROW_TYPES = {
     INSTANT: pyarrow.timestamp("us", "UTC"),
 }
 INSTANT_RANGE = [datetime(year, 1, 1, tzinfo=UTC).timestamp() * 1e6 for year in (FIRST_YEAR, LAST_YEAR + 1)]
+FLOAT_DIGITS = 15
 ROW_GROUP = 122_880
 UNTIDY = f"^[{BLANKS}\"=']|[{BLANKS}]$|^$"
 
 
-def _arrow_type(column: Column) -> pyarrow.DataType | None:
+def _digits(column: Column) -> tuple[int, int] | None:
+    """A decimal column's precision and scale."""
     digits = re.fullmatch(r"DECIMAL\((\d+), ?(\d+)\)", column.type)
-    return pyarrow.decimal128(int(digits[1]), int(digits[2])) if digits else ARROW_TYPES.get(column.type)
+    return (int(digits[1]), int(digits[2])) if digits else None
+
+
+def _arrow_type(column: Column, *, from_text: bool = False) -> pyarrow.DataType | None:
+    """Arrow parses a float twice as fast as a decimal, and `_is_exact` then proves that nothing was lost."""
+    if digits := _digits(column):
+        return pyarrow.float64() if from_text else pyarrow.decimal128(*digits)
+    return ARROW_TYPES.get(column.type)
+
+
+def _is_exact(values: pyarrow.Array, precision: int, scale: int) -> bool:
+    """Whether each float is the one nearest to a decimal of that scale, and small enough to stand for only one."""
+    numbers = values.drop_null().to_numpy()
+    if not abs(numbers).max() < 10.0 ** (min(precision, FLOAT_DIGITS) - scale):
+        return False
+    return bool(((numbers * 10**scale).round() / 10**scale == numbers).all())
 
 
 def is_canonical(grid: Grid, kind: Kind) -> bool:
@@ -62,7 +79,8 @@ def load_canonical(db: Connection, grids: Mapping[int, Grid], kind: Kind) -> dic
     """Append the files, which share a plan, that prove clean. Returns their row counts."""
     plan = next(iter(grids.values())).plan
     columns = {field.sql: kind.table.column(field.name) for field in plan.fields}
-    types = {cell: _arrow_type(column) for cell, column in columns.items()}
+    from_text = all(grid.reading.format.startswith("CSV") for grid in grids.values())
+    types = {cell: _arrow_type(column, from_text=from_text) for cell, column in columns.items()}
     schema = pyarrow.schema(
         [(columns[cell].name, type_) for cell, type_ in types.items()]
         + [("file_row", pyarrow.int32()), ("file_id", pyarrow.int32())]
@@ -128,6 +146,8 @@ def _is_clean(values: pyarrow.Array, column: Column) -> bool:
         return False
     if values.null_count == len(values):
         return True
+    if (digits := _digits(column)) and values.type == pyarrow.float64() and not _is_exact(values, *digits):
+        return False
     if column.choices:
         return set(values.unique().to_pylist()) <= {*column.choices, None}
     if column.type == TEXT:
@@ -151,4 +171,4 @@ def _is_clean(values: pyarrow.Array, column: Column) -> bool:
 
 def _extremes(values: pyarrow.Array) -> tuple[Decimal, Decimal]:
     found = compute.min_max(values)
-    return found["min"].as_py(), found["max"].as_py()
+    return Decimal(str(found["min"].as_py())), Decimal(str(found["max"].as_py()))

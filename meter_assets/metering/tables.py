@@ -29,7 +29,10 @@ from meter_assets.warehouse.tables import (
 SQL = SqlFiles(__package__)
 SOURCES = ("manual", "principal", "redundant", "check", "scada", "interpolated", "missing")
 
-SOURCE = Column("source", TEXT, "Where the value came from, from best to worst", choices=SOURCES)
+# An ENUM is much quicker to write than text; in alphabetical order, it also sorts as text does.
+SOURCE = Column(
+    "source", f"ENUM{tuple(sorted(SOURCES))}", "Where the value came from, from best to worst", choices=SOURCES
+)
 CODE = Column("code", TEXT, "A code under which it is delivered")
 TIMEZONE = Column("timezone", TEXT, "The plant's zone")
 FACTOR = Column("factor", RATIO, "Refers the meter's reads to the principal's place")

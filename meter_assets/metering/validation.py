@@ -13,9 +13,12 @@ from meter_assets.pipeline.findings import raise_findings_from
 from meter_assets.pipeline.inputs import in_force
 from meter_assets.pipeline.model import Rule, Stage, Upstream
 from meter_assets.quality.expectations import Audit, between, zero
-from meter_assets.warehouse.sql import Connection, SqlFiles, execute, scalar
+from meter_assets.warehouse.sql import Connection, SqlFiles, execute, records, scalar
+from meter_assets.warehouse.tables import ENERGY, RATIO
 
 SQL = SqlFiles(__package__)
+WHAT_SOURCES_HAVE = """SELECT bool_or(factor <> 1) AS factors, bool_or(read_minutes < grid_minutes) AS finer_reads,
+    sum(COLUMNS('^q._rows$')) FROM sources"""
 ONE_DAY = timedelta(days=1)
 
 
@@ -27,7 +30,7 @@ def validate(db: Connection, month: date, settings: Settings) -> None:
     for points, day in (("points_open_at_start", month - ONE_DAY), ("points_open_at_end", following)):
         if scalar(db, f"SELECT count(*) FROM {points}"):
             resolve_meter_sources(db, READS, day, day + ONE_DAY, points)
-            SQL.run(db, "judge_reads", limit_factor=rules.power_limit_factor)
+            _judge_sources(db, rules)
             db.execute("INSERT INTO looked_up BY NAME FROM judged_reads")
     SQL.run(db, "validate_substitute", month=month, max_gap=rules.max_gap_intervals)
     _raise_findings(db, month, rules)
@@ -42,8 +45,22 @@ def judge_month(db: Connection, month: date, rules: ValidationSettings) -> None:
         suspect=rules.suspect_bits,
     )
     limit_scans(db, month, add_months(month, 1))
-    for script in ("macros", "point_periods", "month_sources", "judge_reads"):
-        SQL.run(db, script, month=month, limit_factor=rules.power_limit_factor)
+    for script in ("macros", "point_periods", "month_sources"):
+        SQL.run(db, script, month=month)
+    _judge_sources(db, rules)
+
+
+def _judge_sources(db: Connection, rules: ValidationSettings) -> None:
+    """What no source has is written as a constant, which DuckDB then works out once instead of for every read."""
+    [has] = records(db, WHAT_SOURCES_HAVE)
+    reactive = [f"{f'd.q{n}_kvarh' if has[f'q{n}_rows'] else f'NULL::{ENERGY}'} AS q{n}_kvarh" for n in range(1, 5)]
+    script = SQL.text(
+        "judge_reads",
+        factor="s.factor" if has["factors"] else f"1::{RATIO}",
+        reactive=", ".join(reactive),
+        summed="UNION ALL BY NAME FROM summed_reads WHERE picked" if has["finer_reads"] else "",
+    )
+    execute(db, script, limit_factor=rules.power_limit_factor)
 
 
 def _raise_findings(db: Connection, month: date, rules: ValidationSettings) -> None:

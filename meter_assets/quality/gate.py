@@ -74,7 +74,7 @@ def run_gate(db: Connection, month: date, audits: Sequence[Audit]) -> list[Verdi
 
 
 @cache
-def _batch_definition() -> Any:
+def batch_definition() -> Any:
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
     logging.getLogger("great_expectations").setLevel(logging.ERROR)
     import great_expectations as gx
@@ -96,7 +96,7 @@ def _validate_once(audit: Audit, batch: Any) -> list[Verdict]:
 
 
 def _validate(audit: Audit, batch: Any) -> list[Verdict]:
-    definition = _batch_definition()
+    definition = batch_definition()
     from great_expectations import ExpectationSuite
     from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
 

@@ -27,7 +27,7 @@ def _summary(table: Table) -> str:
     unknown = [
         f"{identifier(column.name)} NOT IN ({', '.join(map(literal, column.choices))})"
         for column in table.columns
-        if column.choices
+        if column.choices and not column.type.startswith("ENUM")
     ]
     groups = [identifier(name) for name in table.key if name not in ("month", "interval_start")]
     if "interval_start" in table.key:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from meter_assets.common.errors import UsageError
 from meter_assets.common.files import digest
 from meter_assets.warehouse.sql import Connection, execute, identifier, literal, scalar, transaction
-from meter_assets.warehouse.tables import INTEGER, TEXT, Column, Table
+from meter_assets.warehouse.tables import BOOLEAN, DATE, ENERGY, FILE_ROW, INSTANT, INTEGER, TEXT, Column, Table
 
 FORMAT_VERSION = 1
 
@@ -73,8 +73,21 @@ def definition(table: Table, present: list[str] | None = None) -> list[str]:
     # No constraints: gates check keys and NULLs, and say what was wrong, without an index to maintain.
     typed = {column.name: f"{identifier(column.name)} {column.type}" for column in table.columns}
     if present is None:
-        return [f"CREATE TABLE {table.name} ({', '.join(typed.values())})"]
+        columns = (typed[column.name] + _compression(table, column) for column in table.columns)
+        return [f"CREATE TABLE {table.name} ({', '.join(columns)})"]
     return [f"ALTER TABLE {table.name} ADD COLUMN {text}" for name, text in typed.items() if name not in present]
+
+
+def _compression(table: Table, column: Column) -> str:
+    """For interval tables, naming the method that DuckDB would choose spares it trying the others on every row."""
+    if "interval_start" not in table.key:
+        return ""
+    if column.type == TEXT:
+        return " USING COMPRESSION dictionary"
+    if column.type in (ENERGY, INSTANT) or column.name == FILE_ROW.name:
+        return " USING COMPRESSION bitpacking"
+    is_steady = column.type in (DATE, INTEGER, BOOLEAN) or column.type.startswith("ENUM")
+    return " USING COMPRESSION rle" if is_steady else ""
 
 
 def comments(table: Table, *, as_view: bool = False) -> list[str]:

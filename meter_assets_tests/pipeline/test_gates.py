@@ -37,7 +37,6 @@ DAMAGE = {
         f"UPDATE validated_measures SET interval_start = '2024-01-31 22:00Z' WHERE {FIRST}": "No interval lies outside the month",
         f"UPDATE validated_measures SET ai_kwh = -1 WHERE {FIRST}": "No energy is negative",
         f"UPDATE validated_measures SET ao_kwh = NULL WHERE {FIRST}": "Required columns have a value",
-        "UPDATE validated_measures SET source = 'guess'": "Coded columns hold only their codes",
         f"UPDATE validated_measures SET ao_kwh = 100.001 WHERE {FIRST}": (
             "The principal meter's energy is either used or set aside with a reason"
         ),
@@ -64,6 +63,7 @@ DAMAGE = {
         f"DELETE FROM operator_measures WHERE {FIRST}": "Every interval is billed on one basis or the other",
     },
     "energy_sales": {
+        "UPDATE energy_sales SET basis = 'guess'": "Coded columns hold only their codes",
         "DELETE FROM energy_sales WHERE basis = 'own'": (
             "Energy sold is the frontier's total plus the operator's billed difference"
         ),

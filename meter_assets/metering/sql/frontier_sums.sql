@@ -10,17 +10,6 @@ SELECT month, frontier_id, interval_start, interval_minutes, ao_kwh, ai_kwh, q1_
 FROM net_values JOIN summed_terms USING (point_id)
 WHERE month = $month AND as_it_is AND minute_of(interval_start) >= first_minute AND minute_of(interval_start) < end_minute;
 
-INSERT INTO frontier_totals BY NAME
-SELECT $month AS month, frontier_id, at_minute(first_minute + slot * interval_minutes) AS interval_start, interval_minutes,
-    ao_kwh, ai_kwh, q1_kvarh, q2_kvarh, q3_kvarh, q4_kvarh, source_of(worst_source) AS source
-FROM (
-    SELECT period, ((minute_of(interval_start) - first_minute) // interval_minutes)::INTEGER AS slot,
-        sum(COLUMNS('_kwh$|_kvarh$')), max(source_rank(source)) AS worst_source
-    FROM net_values JOIN summed_terms USING (point_id)
-    WHERE month = $month AND NOT as_it_is AND minute_of(interval_start) >= first_minute AND minute_of(interval_start) < end_minute
-    GROUP BY period, slot
-) JOIN frontier_periods USING (period);
-
 CREATE OR REPLACE TEMP TABLE gross_energy AS
 SELECT frontier_id, sum(ao_kwh) AS gross_ao_kwh
 FROM validated_measures JOIN summed_terms USING (point_id)

@@ -11,7 +11,8 @@ FROM sources s LEFT JOIN point_periods p
 WHERE s.grid_minutes % s.read_minutes = 0;
 
 CREATE OR REPLACE TEMP VIEW placed_reads AS
-SELECT s.* EXCLUDE (file_id), d.* EXCLUDE (meter_id, interval_minutes), minute_of(d.interval_start) AS read_minute
+SELECT s.* EXCLUDE (file_id) REPLACE ({{factor}} AS factor), d.* EXCLUDE (meter_id, interval_minutes) REPLACE ({{reactive}}),
+    minute_of(d.interval_start) AS read_minute
 FROM delivered_reads d
 JOIN usable_sources s ON s.file_id = d.file_id AND s.code = d.meter_id AND s.declared_minutes = coalesce(d.interval_minutes, 0)
     AND minute_of(d.interval_start) >= s.first_minute AND minute_of(d.interval_start) < s.end_minute
@@ -42,7 +43,7 @@ FROM (
     GROUP BY point_id, series, role_rank, origin, grid_minutes, factor, limit_kwh, parts, start_minute
 );
 
-CREATE OR REPLACE TEMP VIEW judged_reads AS
+CREATE OR REPLACE TEMP MACRO judge_reads(direct_reads) AS TABLE
 WITH referred AS NOT MATERIALIZED (
     SELECT point_id, series, role_rank, origin, grid_minutes, limit_kwh, start_minute, file_id, file_row,
         quality, q1_quality, q2_quality, q3_quality, q4_quality,
@@ -50,9 +51,8 @@ WITH referred AS NOT MATERIALIZED (
         scaled(q1_kvarh, factor) AS q1_kvarh, scaled(q2_kvarh, factor) AS q2_kvarh,
         scaled(q3_kvarh, factor) AS q3_kvarh, scaled(q4_kvarh, factor) AS q4_kvarh
     FROM (
-        SELECT *, read_minute AS start_minute FROM placed_reads WHERE NOT summed
-        UNION ALL BY NAME
-        FROM summed_reads WHERE picked
+        SELECT *, read_minute AS start_minute FROM query_table(direct_reads) WHERE NOT summed
+        {{summed}}
     )
 ), active AS NOT MATERIALIZED (
     SELECT *, CASE
@@ -66,3 +66,5 @@ SELECT *, (start_minute - origin) // grid_minutes AS slot,
     judge_reactive(q3_kvarh, q3_quality, limit_kwh, verdict) AS q3_verdict,
     judge_reactive(q4_kvarh, q4_quality, limit_kwh, verdict) AS q4_verdict
 FROM active;
+
+CREATE OR REPLACE TEMP VIEW judged_reads AS FROM judge_reads('placed_reads');

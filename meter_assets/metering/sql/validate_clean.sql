@@ -46,7 +46,9 @@ CREATE OR REPLACE TEMP TABLE wanted AS
 SELECT point_id, start_minute + unnest([-1, 0, 1]) * interval_minutes AS start_minute FROM exceptions
 UNION SELECT point_id, start_minute FROM one_sided_slots;
 
-CREATE OR REPLACE TEMP TABLE looked_up AS FROM judged_reads SEMI JOIN wanted USING (point_id, start_minute);
+CREATE OR REPLACE TEMP TABLE wanted_reads AS
+FROM placed_reads r SEMI JOIN wanted w ON w.start_minute = r.read_minute AND w.point_id = r.point_id WHERE NOT summed;
+CREATE OR REPLACE TEMP TABLE looked_up AS FROM judge_reads('wanted_reads') SEMI JOIN wanted USING (point_id, start_minute);
 
 CREATE OR REPLACE TEMP TABLE metered AS
 SELECT point_id, unnest(list_filter([
