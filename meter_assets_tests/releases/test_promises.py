@@ -53,7 +53,7 @@ def test_a_released_data_folder_opens_whole_and_carries_on(backup, tmp_path):
     office.run("2024-10")
     office.act(approve_invoice, frontier="GDRIVER", month="2024-10", reason="Most of the month is missing")
     office.act(issue_invoices, month="2024-10")
-    # 1,000 kWh x 0.9931 at 58.50 EUR/MWh is 58.096, to which the month's earlier fraction of a cent is added.
+    # 1,000 kWh x 0.9931 at 58.50 EUR/MWh is 58.09635, which takes the month from 559.42853 to 617.52488.
     newest = office.one("FROM issued_invoices WHERE frontier_id = 'GDRIVER' ORDER BY run_id DESC LIMIT 1")
     assert (newest["kind"], newest["caused_by"]) == ("corrective", "inbox/reads/later.csv")
-    assert newest["taxable_amount"] in (Decimal("58.09"), Decimal("58.10"))
+    assert newest["taxable_amount"] == Decimal("617.52") - Decimal("559.43")
