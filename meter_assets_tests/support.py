@@ -6,19 +6,22 @@ import subprocess
 import sys
 import textwrap
 from decimal import Decimal
+from functools import cache, lru_cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from zoneinfo import ZoneInfo
 
 import pytest
 
 from meter_assets.catalog import CATALOG
 from meter_assets.common.files import write_csv
-from meter_assets.common.folder import DataFolder
+from meter_assets.common.folder import DataFolder, file_stamp
 from meter_assets.common.months import interval_starts, month_bounds, parse_month
 from meter_assets.pipeline.computing import audits_of
 from meter_assets.pipeline.lifecycle import open_session
 from meter_assets.quality.gate import run_gate
-from meter_assets.warehouse.connection import open_published
+from meter_assets.warehouse.connection import connect, open_published
+from meter_assets.warehouse.schema import apply_schema
 from meter_assets.warehouse.sql import records
 
 ROOT = Path(__file__).parents[1]
@@ -41,6 +44,21 @@ def run_command(*arguments, **options):
     """The real command, in a process of its own. It costs seconds, so most tests use Office.run."""
     options.setdefault("env", os.environ | {"PYTHONPATH": str(ROOT)})
     return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=400, **options)
+
+
+@cache
+def empty_warehouse():
+    """Creating the tables takes half a second, and hundreds of tests need them."""
+    with TemporaryDirectory() as scratch:
+        path = Path(scratch, "empty.duckdb")
+        with connect(path) as db:
+            apply_schema(db, list(CATALOG.tables.values()))
+        return path.read_bytes()
+
+
+@lru_cache(maxsize=2)
+def published_as_of(folder, stamp):
+    return open_published(folder)
 
 
 class Office:
@@ -87,6 +105,8 @@ class Office:
         return self.table(f"inbox/reads/{name}", header, [row for part in rows for row in part])
 
     def session(self, command="test", **options):
+        if not (self.folder.working_database.exists() or self.folder.warehouse.exists()):
+            self.write(".state/working.duckdb", empty_warehouse())
         return open_session(self.folder, self.catalog, command, **options)
 
     def run(self, *months, expect_failure=False):
@@ -103,12 +123,13 @@ class Office:
             return action(session, **arguments)
 
     def rows(self, sql, *parameters):
-        with open_published(self.folder) as db:
-            return db.execute(sql, parameters).fetchall()
+        return self._published().execute(sql, parameters).fetchall()
+
+    def _published(self):
+        return published_as_of(self.folder, file_stamp(self.folder.warehouse))
 
     def one(self, sql):
-        with open_published(self.folder) as db:
-            [row] = records(db, sql)
+        [row] = records(self._published(), sql)
         return row
 
     def findings(self, *rules):

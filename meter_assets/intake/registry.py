@@ -120,7 +120,8 @@ class Registry:
         problems: set[Problem] = set()
         doubtful = self._doubtful_names()
         for kind in self.kinds:
-            problems.update(_key_problems(self.db, kind), self._reference_problems(kind))
+            if self.db.execute(f"SELECT 1 FROM {kind.table.name} LIMIT 1").fetchall():
+                problems.update(_key_problems(self.db, kind), self._reference_problems(kind))
             found = kind.complete(self.db, self.settings) if kind.complete else ()
             problems.update(problem for problem in list(found) if not _may_follow(problem[2], doubtful))
         self.errors += [f"{self.paths[file_id]}, row {row}: {cause}" for file_id, row, cause in sorted(problems)]
