@@ -13,6 +13,7 @@ from meter_assets.common.folder import DataFolder, visible_files
 from meter_assets.common.months import month_label
 from meter_assets.demo.correction import deliver_correction
 from meter_assets.interruptions.approvals import approve_interruptions
+from meter_assets.interruptions.circulars import write_circulars
 from meter_assets.pipeline.scaffold import settings_template
 from meter_assets.pipeline.session import Session
 from meter_assets.reports.export.comparison import comparison_path, write_comparison
@@ -46,6 +47,7 @@ def play_demo(session: Session) -> None:
     september, october = map(month_label, DEMO_MONTHS[:2])
     approve_invoice(session, "GDHYDRO01", october, "The redundant meter covers the principal's fault", by=CLERK)
     session.notes.append(approve_interruptions(session, september, "The authority has validated it", by=CLERK))
+    write_circulars(session, september)
     for month in (september, october):
         session.notes.append(issue_invoices(session, month, by=CLERK))
     deliver_correction(session, FIRST_MONTH)
