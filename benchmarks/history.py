@@ -25,8 +25,12 @@ def main():
             print(f"{months} months of {meters} meters, from nothing: {command('run', '--data', root)}", flush=True)
             (root / "inbox/reads/correction.csv").write_text(CORRECTION)
             print(f"  correcting one read of the first month: {command('run', '--data', root)}")
-            for label, arguments in {"nothing to do": ["run"], "status": ["status"], "--help": ["--help"]}.items():
-                print(f"  {label}: {command(*arguments, '--data', root).seconds:.2f} s")
+            for label, arguments in {
+                "nothing to do": ["run", "--data", root],
+                "status": ["status", "--data", root],
+                "--help": ["--help"],
+            }.items():
+                print(f"  {label}: {command(*arguments).seconds:.2f} s")
             started = time.perf_counter()
             publish(DataFolder(root))
             megabytes = (root / "warehouse.duckdb").stat().st_size / 1e6

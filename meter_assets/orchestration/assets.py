@@ -23,7 +23,7 @@ def stage_asset(
 ) -> dg.AssetsDefinition:
     promises = dict.fromkeys(expect.meaning for audit in audits_of(stage) for expect in audit.expectations)
     gate = "\n".join(f"- {meaning}" for meaning in promises if not meaning.endswith("(has a value)"))
-    reads_files = [dg.AssetDep("deliveries")] if stage.months_sql else []
+    reads_files = [] if any(above.stage != stage.name for above in stage.upstream) else [dg.AssetDep("deliveries")]
 
     @dg.asset(
         name=stage.name,
