@@ -21,6 +21,8 @@ def connect(path: Path | None = None, engine: EngineSettings | None = None, spil
         "storage_compatibility_version": STORAGE_VERSION,
         "memory_limit": f"{engine.memory_limit_mb}MB",
         "autoinstall_known_extensions": False,
+        # Left alone, one checkpoint after a correction repacks the row groups of every later month.
+        "max_vacuum_tasks": 2,
     }
     if engine.threads:
         config["threads"] = engine.threads
