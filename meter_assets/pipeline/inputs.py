@@ -26,18 +26,14 @@ def months_delivered(kind: Kind) -> str:
     """The months in which a kind has rows, each code in its own zone."""
     return f"""SELECT DISTINCT local_month(unnest([first_at, last_at]), timezone) FROM (
         SELECT DISTINCT first_at, last_at, coalesce(zones.timezone, $timezone) AS timezone
-        FROM delivery_spans LEFT JOIN ({_zones(kind)}) zones USING (code) WHERE kind = '{kind.name}')"""
+        FROM delivery_spans LEFT JOIN ({kind.zones_query}) zones USING (code) WHERE kind = '{kind.name}')"""
 
 
 def files_in_month(kind: Kind) -> str:
     """The deliveries with a row in the month, each code in its own zone."""
     return f"""SELECT file_id, reading FROM deliveries WHERE file_id IN (
-        SELECT file_id FROM delivery_spans LEFT JOIN ({_zones(kind)}) zones USING (code)
+        SELECT file_id FROM delivery_spans LEFT JOIN ({kind.zones_query}) zones USING (code)
         WHERE kind = '{kind.name}'
             AND last_at >= ($month::DATE - 1)::TIMESTAMPTZ AND first_at < (next_month($month) + 1)::TIMESTAMPTZ
             AND last_at >= local_midnight($month, coalesce(zones.timezone, $timezone))
             AND first_at < local_midnight(next_month($month), coalesce(zones.timezone, $timezone)))"""
-
-
-def _zones(kind: Kind) -> str:
-    return kind.zones_sql or "SELECT NULL::VARCHAR AS code, NULL::VARCHAR AS timezone"
